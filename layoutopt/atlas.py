@@ -1,0 +1,53 @@
+"""The world's land at 0.25°, with its mean light and temperature (Karin 2019, from NASA GLDAS)."""
+
+import functools
+import math
+from importlib import resources
+from typing import NamedTuple
+
+import numpy as np
+
+from layoutopt.arrays import Array
+
+CELL_DEG = 0.25
+REACH_CELLS = 6  # coasts and small islands fall in cells that count as sea
+
+
+class Climate(NamedTuple):
+    """One cell of land."""
+
+    lat: float
+    lon: float
+    ghi_kwh_m2: float
+    temp_c: float
+    season_c: float
+    """Half the difference between the warmest and the coldest month, judged from the record range."""
+
+
+@functools.cache
+def _grids() -> tuple[Array, Array, Array]:
+    with (resources.files("layoutopt") / "data" / "climate.npz").open("rb") as file, np.load(file) as data:
+        return data["ghi_kwh_m2"], data["temp_c"], data["season_c"]
+
+
+def climate_at(lat: float, lon: float, reach: int = REACH_CELLS) -> Climate | None:
+    """The nearest cell of land within `reach` cells, or None on the open sea and in Antarctica."""
+    if not (abs(lat) <= 90 and abs(lon) <= 360):
+        return None
+    ghi, temp, season = _grids()
+    y, x = (lat + 90) / CELL_DEG, (lon + 180) / CELL_DEG
+    steps = np.arange(-reach, reach + 1)
+    rows, columns = np.clip(int(y) + steps, 0, 719)[:, None], math.floor(x) + steps[None, :]
+    distance = np.hypot(rows + 0.5 - y, (columns + 0.5 - x) * math.cos(math.radians(lat)))
+    distance[ghi[rows, columns % 1440] == 0] = np.inf
+    i, j = np.unravel_index(distance.argmin(), distance.shape)
+    if np.isinf(distance[i, j]):
+        return None
+    row, column = int(rows[i, 0]), int(columns[0, j]) % 1440
+    centre = (row + 0.5) * CELL_DEG - 90, (column + 0.5) * CELL_DEG - 180
+    return Climate(*centre, float(ghi[row, column]), float(temp[row, column]), float(season[row, column]))
+
+
+def on_land(lat: float, lon: float) -> bool:
+    """Whether a place is on land or within a cell of it."""
+    return climate_at(lat, lon, reach=1) is not None

@@ -1,0 +1,1 @@
+"""Mounts and tables as data; parts lists; loads."""

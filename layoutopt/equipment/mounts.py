@@ -1,0 +1,200 @@
+"""A mount and its tables, with every size and price worked out from the settings."""
+
+import functools
+import math
+import tomllib
+from dataclasses import dataclass
+from importlib import resources
+from typing import Any, Literal
+
+from layoutopt.errors import SettingsError, choices
+from layoutopt.settings import Settings
+from layoutopt.settings.hardware import ModuleSettings, MountSettings, TableSettings
+from layoutopt.settings.land import USUAL_MOUNTS
+
+PAPER_MODULE = ModuleSettings()
+_PAPER_TRACKERS = {"1Vx56": (2.11, 61.77), "1Vx28": (2.11, 30.98), "2Vx56": (4.245, 61.77), "2Vx28": (4.245, 30.98)}
+_STATED_SIZE_SLACK = 0.995  # the paper's 1V table is 2.11 m wide, for a module of 2.115 m
+
+
+@dataclass(frozen=True)
+class Table:
+    """One length of table."""
+
+    kind: str
+    modules: int
+    length_m: float
+    pile_places: tuple[float, ...]
+    """Each pile's place along the table, as a share of its length."""
+    structure_cost: float
+    parts: str | None
+
+
+@dataclass(frozen=True)
+class Mount:
+    """A kind of row. A dome's row is two tables back to back, and `tables` describes one of them."""
+
+    name: str
+    type: Literal["tracker", "fixed", "dome"]
+    width_m: float
+    """A table's slant width."""
+    strings_up: int
+    tables: tuple[Table, ...]
+    """Longest first."""
+    motor_cost: float
+    control_cost: float
+    exposure: float
+    walkway_m: float
+    clearance_m: float
+    ridge_gap_m: float
+    max_angle_deg: float
+    max_slope_pct: float
+    max_cross_slope_pct: float
+    pile_tolerance_m: float
+
+    @property
+    def is_tracker(self) -> bool:
+        return self.type == "tracker"
+
+    @property
+    def sides(self) -> int:
+        """The tables that stand side by side in one row."""
+        return 2 if self.type == "dome" else 1
+
+    @property
+    def row_width_m(self) -> float:
+        """The slant width of all the modules in a row: GCR is this over the pitch."""
+        return self.sides * self.width_m
+
+    def footprint_m(self, tilt_deg: float) -> float:
+        """A row's width on the plan. A tracker's tilt is 0."""
+        return self.row_width_m * math.cos(math.radians(tilt_deg)) + self.ridge_gap_m
+
+    def walkway_pitch_m(self, tilt_deg: float) -> float:
+        """The least pitch that leaves the walkway, which for trackers counts with the tables at their limit."""
+        standing_m = self.footprint_m(self.max_angle_deg if self.is_tracker else tilt_deg)
+        return max(standing_m + self.walkway_m, self.footprint_m(tilt_deg))
+
+    def post_height_m(self, tilt_deg: float) -> float:
+        """The height of the table's centre line above level ground."""
+        steepest_deg = self.max_angle_deg if self.is_tracker else tilt_deg
+        return self.width_m / 2 * math.sin(math.radians(steepest_deg)) + self.clearance_m
+
+    def default_tilt_deg(self, lat: float) -> float:
+        return {"tracker": 0.0, "dome": 10.0, "fixed": round(min(max(0.6 * abs(lat), 10.0), 30.0), 2)}[self.type]
+
+    def default_azimuth_deg(self, lat: float) -> float:
+        """Toward the equator; domes face east and west."""
+        return 90.0 if self.type == "dome" else 180.0 if lat >= 0 else 0.0
+
+    def row_bearing_deg(self, azimuth_deg: float) -> float:
+        """The direction of the site frame's y axis. Fixed modules face its x axis, a right angle clockwise."""
+        return (azimuth_deg + 90) % 180 - 90 if self.is_tracker else azimuth_deg - 90
+
+    def table(self, kind: str) -> Table:
+        return next(table for table in self.tables if table.kind == kind)
+
+
+@functools.cache
+def _built_in() -> dict[str, MountSettings]:
+    text = (resources.files("layoutopt") / "data" / "mounts.toml").read_text("utf-8")
+    return {name: MountSettings(**values) for name, values in tomllib.loads(text).items()}
+
+
+def mount_names(settings: Settings) -> list[str]:
+    return list(_built_in() | settings.mounts)
+
+
+def chosen_mounts(settings: Settings, default: tuple[str, ...] = USUAL_MOUNTS) -> tuple[Mount, ...]:
+    """The mounts to compare. `best` stands for every built-in mount and every one in the settings."""
+    asked = settings.layout.mount or default
+    names = [name for choice in asked for name in (mount_names(settings) if choice == "best" else [choice])]
+    return tuple(build_mount(name, settings) for name in dict.fromkeys(names))
+
+
+def one_mount(settings: Settings) -> Mount:
+    """The mount, for a job that describes one row geometry."""
+    mounts = chosen_mounts(settings, default=USUAL_MOUNTS[:1])
+    if len(mounts) > 1:
+        raise SettingsError("This job takes one mount. Give one --mount, or compare several with `layoutopt design`.")
+    return mounts[0]
+
+
+def _specification(name: str, settings: Settings) -> MountSettings:
+    built_in, own = _built_in().get(name), settings.mounts.get(name)
+    if built_in is None:
+        if own is None:
+            raise SettingsError(f"There is no mount {name}. {choices(name, [*mount_names(settings), 'best'])}")
+        return own
+    changes: dict[str, Any] = {key: getattr(own, key) for key in own.model_fields_set} if own else {}
+    module = settings.module
+    resized = (module.length_m, module.width_m) != (PAPER_MODULE.length_m, PAPER_MODULE.width_m)
+    if resized or changes.keys() & {"modules_up", "orientation", "module_gap_m", "drive_gap_m"}:
+        scale = (
+            module.area_m2 / PAPER_MODULE.area_m2 * changes.get("modules_up", built_in.modules_up) / built_in.modules_up
+        )
+        derived = tuple(
+            TableSettings(
+                modules_long=table.modules_long, structure_cost=table.structure_cost and table.structure_cost * scale
+            )
+            for table in built_in.tables
+        )
+        changes = {"width_m": None, "tables": derived} | changes
+    return built_in.model_copy(update=changes)
+
+
+def _size_m(stated_m: float | None, count: int, module_m: float, gaps_m: float, key: str) -> float:
+    if stated_m is not None and stated_m < count * module_m * _STATED_SIZE_SLACK:
+        raise SettingsError(
+            f"{key} is {stated_m:g} m, too little for {count} modules of {module_m:g} m. Raise it or unset it."
+        )
+    return stated_m or round(count * module_m + gaps_m, 6)
+
+
+def build_mount(name: str, settings: Settings) -> Mount:
+    """A built-in mount, or one from the settings, fitted with the settings' module."""
+    spec, module = _specification(name, settings), settings.module
+    if spec.type is None or not spec.tables:
+        raise SettingsError(f'mounts.{name} needs a type and tables, such as type = "fixed" and tables = [28, 14].')
+    if len({table.modules_long for table in spec.tables}) < len(spec.tables):
+        raise SettingsError(f"mounts.{name}.tables has the same modules_long twice. Keep one of each.")
+    is_tracker = spec.type == "tracker"
+    up_m, along_m = (module.length_m, module.width_m)[:: 1 if spec.orientation == "V" else -1]
+    width_m = _size_m(
+        spec.width_m, spec.modules_up, up_m, (spec.modules_up - 1) * spec.module_gap_m, f"mounts.{name}.width_m"
+    )
+
+    def build_table(table: TableSettings) -> Table:
+        gaps_m = (table.modules_long - 1) * spec.module_gap_m + is_tracker * spec.drive_gap_m
+        length_m = _size_m(table.length_m, table.modules_long, along_m, gaps_m, f"A length_m of mounts.{name}")
+        # A tracker has an odd number of piles, so that its drive stands in the middle.
+        piles = table.piles or (max(3, math.ceil(length_m / 9) | 1) if is_tracker else max(2, math.ceil(length_m / 4)))
+        modules = spec.modules_up * table.modules_long
+        kind = f"{spec.modules_up}{spec.orientation}x{table.modules_long}"
+        if is_tracker and _PAPER_TRACKERS.get(kind, (width_m, length_m)) != (width_m, length_m):
+            kind += f"-{module.power_w:g}W"  # the bare name means the paper's size
+        by_area = modules * module.area_m2 * settings.costs.structure_per_m2
+        places = tuple(sorted(table.pile_places or [(pile + 0.5) / piles for pile in range(piles)]))
+        if len(set(places)) < len(places):
+            raise SettingsError(f"mounts.{name} has two piles in one place. Give each of pile_places once.")
+        cost = by_area if table.structure_cost is None else table.structure_cost
+        return Table(kind, modules, length_m, places, cost, table.parts)
+
+    family = settings.tracker if is_tracker else settings.fixed
+    return Mount(
+        name=name,
+        type=spec.type,
+        width_m=width_m,
+        strings_up=spec.modules_up,
+        tables=tuple(sorted(map(build_table, spec.tables), key=lambda table: -table.length_m)),
+        motor_cost=spec.motor_cost * is_tracker,
+        control_cost=spec.control_cost * is_tracker,
+        exposure=settings.structure.exposure or spec.exposure,
+        walkway_m=family.walkway_m,
+        clearance_m=family.clearance_m,
+        ridge_gap_m=settings.fixed.ridge_gap_m * (spec.type == "dome"),
+        max_angle_deg=settings.tracker.max_angle_deg * is_tracker,
+        max_slope_pct=spec.max_slope_pct or family.max_slope_pct,
+        max_cross_slope_pct=spec.max_cross_slope_pct or family.max_cross_slope_pct,
+        pile_tolerance_m=spec.pile_tolerance_m or family.pile_tolerance_m,
+    )

@@ -1,0 +1,174 @@
+"""From a TOML file, `--set` assignments and flags to one `Settings`. A flag beats `--set`, which beats the file."""
+
+import os
+import re
+import textwrap
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from layoutopt.errors import SettingsError, choices
+from layoutopt.settings.base import Section
+from layoutopt.settings.reference import allowed, extra, section_of
+from layoutopt.settings.tree import Settings
+from layoutopt.text import read_text
+
+Config = Settings | Mapping[str, Any] | str | os.PathLike[str] | None
+Assignments = Mapping[str, Any] | Iterable[str] | None
+
+FLAGS = {
+    "mount": "layout.mount",
+    "pitch": "layout.pitch",
+    "gcr": "layout.gcr",
+    "tilt": "layout.tilt",
+    "azimuth": "layout.azimuth",
+    "objective": "layout.objective",
+    "packing": "layout.packing",
+    "offsets": "layout.offsets",
+    "setback": "layout.setback_m",
+    "target_mwp": "layout.target_mwp",
+    "exclude": "exclude",
+    "roads": "roads.spacing_m",
+    "dem": "terrain.dem",
+    "weather": "weather.source",
+    "lat": "site.lat",
+    "lon": "site.lon",
+    "slope": "site.slope_deg",
+    "aspect": "site.aspect_deg",
+    "layer": "input.layer",
+    "crs": "input.crs",
+    "id_field": "input.id_field",
+    "out_crs": "output.crs",
+    "summary_only": "output.summary_only",
+}
+# Two ways to say one thing: the stronger source's replaces the weaker source's.
+_RIVALS = {"layout.pitch": "gcr", "layout.gcr": "pitch", "roads.spacing_m": "lines", "roads.lines": "spacing_m"}
+_KEYWORDS = ("builtin", "pvgis")
+
+
+def load_settings(config: Config = None, assignments: Assignments = None, **flags: Any) -> Settings:
+    """Build the settings from a file (or a mapping, or settings), then `section.key=value` assignments, then flags.
+
+    >>> load_settings(None, ["layout.setback_m=10"], pitch=6).layout.setback_m
+    10.0
+    """
+    if unknown := [name for name in flags if name not in FLAGS]:
+        raise SettingsError(f"There is no option {unknown[0]}. {choices(unknown[0], FLAGS)}")
+    if isinstance(config, Settings):
+        tree = config.model_dump(exclude_unset=True)
+    elif isinstance(config, Mapping):
+        tree = _plain(config)
+    else:
+        tree = {} if config is None else _read(Path(config))
+    if isinstance(assignments, str):
+        assignments = [assignments]
+    given = {FLAGS[name]: value for name, value in flags.items() if value is not None}
+    for source in (assignments if isinstance(assignments, Mapping) else dict(map(_parse, assignments or ())), given):
+        for key in source.keys() & _RIVALS.keys():
+            if isinstance(section := tree.get(key.split(".")[0]), dict):
+                section.pop(_RIVALS[key], None)
+        for key, value in source.items():
+            _put(tree, key, _plain(value))
+    try:
+        return Settings.model_validate(tree)
+    except ValidationError as error:
+        named = {FLAGS[name]: "--" + name.replace("_", "-") for name in flags if FLAGS[name] in given}
+        raise SettingsError(_explain(error, named)) from None
+
+
+def _plain(value: Any) -> Any:
+    """A copy of a keyword's value in the forms that TOML has."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if hasattr(value, "to_wkt"):
+        return value.to_string()
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _read(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        tree = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        at = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(at[1]) - 1].strip() if at else text.strip().split("\n")[-1]
+        raise SettingsError(
+            f"{path.name} is not valid TOML: {error}: {line[:80]!r}. Write decimals with a point, text in straight "
+            "quotes, and Windows paths in single quotes. `layoutopt init` prints a sound file."
+        ) from None
+    _anchor_paths(tree, Settings, path.absolute().parent)
+    return tree
+
+
+def _anchor_paths(values: Any, section: type[Section], folder: Path) -> None:
+    if isinstance(values, list):
+        for item in values:
+            _anchor_paths(item, section, folder)
+    elif isinstance(values, dict):
+        for name in values.keys() & section.model_fields.keys():
+            field, value = section.model_fields[name], values[name]
+            if inner := section_of(field):
+                _anchor_paths(value, inner, folder)
+            elif extra(field, "is_path") and isinstance(value, str) and value not in _KEYWORDS:
+                values[name] = value if re.fullmatch(r"[\d.,-]+", value) else str(folder / Path(value).expanduser())
+
+
+def _parse(assignment: str) -> tuple[str, Any]:
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    if not equals:
+        raise SettingsError(f"--set {assignment} has no value. Write section.key=value, such as energy.sky=isotropic.")
+    try:
+        return key, tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key, text
+
+
+def _put(tree: dict[str, Any], key: str, value: Any) -> None:
+    *sections, name = key.split(".")
+    for section in sections:
+        tree = tree.setdefault(section, {})
+        if not isinstance(tree, dict):
+            raise SettingsError(f"{key} cannot be set, as {section} is not a section. See `layoutopt init`.")
+    tree[name] = value
+
+
+def _explain(error: ValidationError, flags: dict[str, str]) -> str:
+    """One message for the first fault, with the cure."""
+    fault = error.errors()[0]
+    section: type[Section] | None = Settings
+    field, path, entry_name = None, [], False
+    for part in fault["loc"]:
+        if entry_name or isinstance(part, int):
+            path += [str(part)] if entry_name else []
+            entry_name = False
+        elif section and part in section.model_fields:
+            field = section.model_fields[part]
+            section, entry_name = section_of(field), part == "mounts"
+            path.append(part)
+        elif section and fault["type"] == "extra_forbidden":
+            homes = [
+                f"{name}.{key}"
+                for name, other in Settings.model_fields.items()
+                for key in getattr(section_of(other), "model_fields", ())
+                if part in (key, key.rpartition("_")[0])
+            ]
+            cure = f"Did you mean {' or '.join(homes)}?" if homes else choices(part, section.model_fields)
+            return f"There is no setting {'.'.join([*path, part])}. {cure}"
+    key = ".".join(path)
+    name = f"{flags[key]} ({key})" if key in flags else key
+    if fault["type"] == "missing":
+        return f"{name} lacks a value. {field.description if field else ''}"
+    reason = fault["msg"].removeprefix("Value error, ")
+    if section and fault["type"] == "value_error":
+        return f"In the settings of {name}: {reason}."
+    if field is None or field.description is None:
+        return f"{name} must be a section of keys. See `layoutopt init`."
+    cure = f"It takes {allowed(field)}" if allowed(field) else reason
+    return f"{name} cannot be {textwrap.shorten(repr(fault['input']), 60)}. {cure}. {field.description}"

@@ -1,0 +1,110 @@
+"""A mount's pitch: by its rule, with the walkway and the cap, or as the user gave it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from layoutopt.arrays import Array
+from layoutopt.equipment.mounts import Mount
+from layoutopt.errors import SettingsError
+from layoutopt.settings.land import LayoutSettings
+from layoutopt.spacing.fixed import plan_pitch_ratio, window_suns
+from layoutopt.spacing.tracker import tracker_rule
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The geometry of a plant's rows, without their place."""
+
+    mount: Mount
+    tilt_deg: float
+    azimuth_deg: float
+    pitch_m: float
+
+    @property
+    def gcr(self) -> float:
+        return self.mount.row_width_m / self.pitch_m
+
+    @property
+    def bearing_deg(self) -> float:
+        return self.mount.row_bearing_deg(self.azimuth_deg)
+
+
+def stated_angles(mount: Mount, lat: float, layout: LayoutSettings) -> tuple[float, float]:
+    """The tilt and azimuth that the settings give as numbers, or else their defaults."""
+    tilt = mount.default_tilt_deg(lat) if mount.is_tracker or isinstance(layout.tilt, str) else layout.tilt
+    return tilt, mount.default_azimuth_deg(lat) if isinstance(layout.azimuth, str) else layout.azimuth % 360
+
+
+def shade_free_pitch_m(
+    mount: Mount,
+    lat: float,
+    tilt_deg: float,
+    azimuth_deg: float,
+    hours: float,
+    along: ArrayLike = 0,
+    across: ArrayLike = 0,
+) -> Array:
+    """The rule's own pitch on the plan, for each ground slope given. Trackers meet a slope by backtracking."""
+    if mount.is_tracker:
+        rule = tracker_rule(lat, mount.width_m, mount.max_angle_deg, mount.walkway_m, azimuth_deg, hours)
+        return np.full(np.shape(along), rule.pitch_m)
+    faces = [(azimuth_deg, 1), (azimuth_deg + 180, -1)][: mount.sides]
+    ratios = [
+        plan_pitch_ratio(
+            tilt_deg, face, np.multiply(along, sign), np.multiply(across, sign), window_suns(lat, hours, face)
+        )
+        for face, sign in faces
+    ]
+    return mount.width_m * np.max(ratios, axis=0) + mount.ridge_gap_m
+
+
+def bounded(shade_free_m: float, walkway_pitch_m: float, cap_m: float) -> tuple[float, list[str]]:
+    """The rule's pitch after the cap and the walkway, with a note if it was capped."""
+    pitch_m = max(min(shade_free_m, cap_m), walkway_pitch_m)
+    if shade_free_m <= pitch_m + 1e-9:
+        return pitch_m, []
+    need = (
+        f"asks for {shade_free_m:.1f} m" if math.isfinite(shade_free_m) else "has no answer, as the ground is in shade"
+    )
+    return pitch_m, [f"pitch capped at {pitch_m:.2f} m by layout.rule_min_gcr: the midwinter rule {need}"]
+
+
+def given_pitch_m(mount: Mount, layout: LayoutSettings) -> float | None:
+    if layout.gcr is not None:
+        return mount.row_width_m / layout.gcr
+    return None if isinstance(layout.pitch, str) else layout.pitch
+
+
+def check_pitch(mount: Mount, tilt_deg: float, pitch_m: float) -> list[str]:
+    """Refuse rows that overlap, and warn of rows that leave less than the walkway."""
+    footprint_m, roomy_m = mount.footprint_m(tilt_deg), mount.walkway_pitch_m(tilt_deg)
+    if pitch_m < footprint_m - 1e-9:
+        raise SettingsError(
+            f"Rows of {mount.name} are {footprint_m:.3f} m wide and would overlap at a pitch of {pitch_m:.3f} m. "
+            "Give a larger --pitch or a smaller --gcr."
+        )
+    if pitch_m < roomy_m - 1e-3:
+        left_m = mount.walkway_m - (roomy_m - pitch_m)
+        return [f"a pitch of {pitch_m:.2f} m leaves a walkway of {left_m:.2f} m, less than {mount.walkway_m:g} m"]
+    return []
+
+
+def space_rows(
+    mount: Mount,
+    lat: float,
+    tilt_deg: float,
+    azimuth_deg: float,
+    layout: LayoutSettings,
+    shade_free_m: float | None = None,
+) -> tuple[Rows, list[str]]:
+    """Rows at the given pitch, or else at the rule's, which is that of flat land unless `shade_free_m` is known."""
+    if (pitch_m := given_pitch_m(mount, layout)) is not None:
+        notes = check_pitch(mount, tilt_deg, pitch_m)
+    else:
+        if shade_free_m is None:
+            shade_free_m = float(shade_free_pitch_m(mount, lat, tilt_deg, azimuth_deg, layout.shade_free_h))
+        pitch_m, notes = bounded(shade_free_m, mount.walkway_pitch_m(tilt_deg), mount.row_width_m / layout.rule_min_gcr)
+    return Rows(mount, tilt_deg, azimuth_deg, pitch_m), notes

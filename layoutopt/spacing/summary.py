@@ -1,0 +1,152 @@
+"""All that is said of a row spacing at a site with no parcel, on any plane."""
+
+import datetime
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from layoutopt.equipment.mounts import Mount
+from layoutopt.errors import SettingsError
+from layoutopt.settings import Settings
+from layoutopt.spacing.fixed import pitch_ratio, window_suns
+from layoutopt.spacing.geometry import SOLSTICE_DEG, direction, ground_slopes, winter_declination_deg
+from layoutopt.spacing.rule import Rows, bounded, given_pitch_m, shade_free_pitch_m, space_rows, stated_angles
+from layoutopt.spacing.tracker import Period, backtrack_deg, operating_periods, tracker_rule, transverse_deg
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """A row spacing. `pitch_m` is on the plan; `gcr` and `ground_pitch_m` are along the ground."""
+
+    mount: str
+    lat: float
+    tilt_deg: float
+    azimuth_deg: float
+    width_m: float
+    pitch_m: float
+    ground_pitch_m: float
+    gcr: float
+    gap_m: float
+    """The clear gap between rows, with trackers lying flat."""
+    walkway_m: float
+    """The clear gap with trackers at their limit."""
+    post_height_m: float
+    power_kwp_m2: float
+    sun_angle_deg: float
+    """The rule's sun, from the vertical, as seen along the rows."""
+    message: str
+    case: str | None = None
+    backtrack_deg: float | None = None
+    declination_deg: float | None = None
+    periods: tuple[Period, ...] = ()
+
+
+def declination_deg(day: str) -> float:
+    """The sun's declination on a day given as MM-DD, as a full date, or as its number in the year (Cooper 1969)."""
+    try:
+        date = (
+            datetime.date(2026, 1, 1) + datetime.timedelta(int(day) - 1)
+            if day.isdigit() and 0 < int(day) < 367
+            else None
+        )
+        date = date or datetime.date.fromisoformat(
+            day if day.count("-") == 2 else f"2026-{day}".replace("02-29", "02-28")
+        )
+    except ValueError:
+        raise SettingsError(
+            f"--day cannot be {day!r}. Give month and day, such as 06-21, or a number to 366."
+        ) from None
+    return SOLSTICE_DEG * math.sin(2 * math.pi * (284 + date.timetuple().tm_yday) / 365)
+
+
+def site_aspect_deg(settings: Settings, lat: float) -> float:
+    aspect = settings.site.aspect_deg
+    return (180.0 if lat >= 0 else 0.0) if aspect is None else aspect
+
+
+def sloping_rows(mount: Mount, lat: float, settings: Settings) -> tuple[Rows, tuple[float, float], list[str]]:
+    """Rows as a layout would have them on the site's plane, and that plane's rise along and across them."""
+    tilt, azimuth = stated_angles(mount, lat, settings.layout)
+    slopes = ground_slopes(settings.site.slope_deg, site_aspect_deg(settings, lat), mount.row_bearing_deg(azimuth))
+    needed_m = float(shade_free_pitch_m(mount, lat, tilt, azimuth, settings.layout.shade_free_h, *slopes))
+    rows, notes = space_rows(mount, lat, tilt, azimuth, settings.layout, needed_m)
+    return rows, slopes, notes
+
+
+def _copper(mount: Mount, lat: float, settings: Settings) -> tuple[Rows, float, float, list[str]]:
+    """Fixed rows that keep their tilt and azimuth, and so run askew on a cross slope.
+
+    Gives the rows, the plan's metres in one metre of ground across them, a row's width on the ground, and notes.
+    """
+    layout, (tilt, azimuth) = settings.layout, stated_angles(mount, lat, settings.layout)
+    modules, ground = direction(tilt, azimuth), direction(settings.site.slope_deg, site_aspect_deg(settings, lat))
+    axis = np.cross(modules, ground)
+    if np.linalg.norm(axis) < 1e-9:  # the modules lie in the plane
+        axis = direction(90, azimuth - 90)
+    to_plan = float(ground[2] * np.linalg.norm(axis) / np.hypot(axis[0], axis[1]))
+    covered_m = mount.width_m * abs(float(modules @ ground))
+    if given_pitch_m(mount, layout) is None:
+        needed_m = mount.width_m * float(pitch_ratio(modules, ground, window_suns(lat, layout.shade_free_h, azimuth)))
+        limits_m = covered_m * to_plan + mount.walkway_m, mount.width_m / layout.rule_min_gcr * to_plan
+        pitch_m, notes = bounded(needed_m * to_plan, *limits_m)
+        return Rows(mount, tilt, azimuth, pitch_m), to_plan, covered_m, notes
+    if layout.gcr:
+        layout = layout.model_copy(update={"gcr": layout.gcr / to_plan})
+    rows, notes = space_rows(mount, lat, tilt, azimuth, layout)
+    return rows, to_plan, covered_m, notes
+
+
+def rule_sun_deg(rows: Rows, lat: float, hours: float) -> float:
+    """The lowest sun that the rule reckons with, from the vertical, as seen along the rows."""
+    return min(float(transverse_deg(window_suns(lat, hours, rows.azimuth_deg), rows.bearing_deg).max()), 90.0)
+
+
+def day_periods(rows: Rows, lat: float, declination: float, *, backtrack: bool) -> list[Period]:
+    """A tracker's operating periods on level ground."""
+    mount = rows.mount
+    theta_b = backtrack_deg(rows.pitch_m, mount.width_m, mount.max_angle_deg) if backtrack else 90
+    return operating_periods(lat, declination, theta_b, mount.max_angle_deg, rows.azimuth_deg)
+
+
+def summarise(mount: Mount, lat: float, settings: Settings, declination: float | None = None) -> Spacing:
+    """The spacing of a mount at a latitude, with a tracker's periods on the day of `declination` (midwinter)."""
+    hours = settings.layout.shade_free_h
+    if mount.type == "fixed":
+        rows, to_plan, covered_m, notes = _copper(mount, lat, settings)
+        covered_m *= to_plan
+    else:
+        rows, (along, across), notes = sloping_rows(mount, lat, settings)
+        to_plan = math.sqrt((1 + along**2) / (1 + along**2 + across**2))
+        covered_m = mount.footprint_m(rows.tilt_deg)
+    case = theta_b = None
+    periods: list[Period] = []
+    if mount.is_tracker:
+        case = tracker_rule(lat, mount.width_m, mount.max_angle_deg, mount.walkway_m, rows.azimuth_deg, hours).case
+        theta_b = backtrack_deg(rows.pitch_m, mount.width_m, mount.max_angle_deg)
+        declination = winter_declination_deg(lat) if declination is None else declination
+        periods = day_periods(rows, lat, declination, backtrack=settings.tracker.backtrack)
+        if settings.site.slope_deg:
+            notes.append(
+                "a tracker keeps the pitch of level ground and backtracks for the slope; the periods are for level ground"
+            )
+    return Spacing(
+        mount=mount.name,
+        lat=lat,
+        tilt_deg=rows.tilt_deg,
+        azimuth_deg=rows.azimuth_deg,
+        width_m=mount.row_width_m,
+        pitch_m=rows.pitch_m,
+        ground_pitch_m=rows.pitch_m / to_plan,
+        gcr=rows.gcr * to_plan,
+        gap_m=rows.pitch_m - covered_m,
+        walkway_m=rows.pitch_m - (mount.footprint_m(mount.max_angle_deg) if mount.is_tracker else covered_m),
+        post_height_m=mount.post_height_m(rows.tilt_deg),
+        power_kwp_m2=settings.module.efficiency * rows.gcr * to_plan,
+        sun_angle_deg=rule_sun_deg(rows, lat, hours),
+        message="; ".join(notes),
+        case=case,
+        backtrack_deg=theta_b,
+        declination_deg=declination if mount.is_tracker else None,
+        periods=tuple(periods),
+    )
