@@ -1,0 +1,146 @@
+"""Rows of text that know their line numbers, and their columns as numbers."""
+
+import contextlib
+import re
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from layoutopt.arrays import Array
+from layoutopt.errors import InputError
+from layoutopt.tabular.numbers import MISSING, is_number, shown_mark, spelled
+
+_SAMPLE = 400
+_TIME_LIKE = re.compile(r"\d{1,4}[-/.:]\d\d?|\d{8}|\d\d?[ -][^\W\d]{3,9}\.?[ -]\d\d")
+
+
+def _values(row: list[str]) -> int:
+    return sum(is_number(cell) or bool(_TIME_LIKE.match(cell.strip())) for cell in row)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows without blank ones and without trailing empty cells, so they may differ in length."""
+
+    name: str
+    """The file's name, for messages."""
+    delimiter: str
+    """A space stands for any run of blanks, and an empty string for a single column."""
+    rows: list[list[str]]
+    lines: list[int]
+    """Each row's line in the file, from 1."""
+    header: list[str] = field(default_factory=list)
+    """The columns' names, with the units of a row below them. Empty if there are none."""
+    title: list[list[str]] = field(default_factory=list)
+    """The rows above the header."""
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return max(len(self.header), max(map(len, self.rows), default=0))
+
+    def fault(self, row: int, problem: str) -> InputError:
+        """The error for one row; `problem` gives the value and the cure."""
+        return InputError(f"{self.name}, line {self.lines[row]}: {problem}")
+
+    def cut(self, start: int, stop: int | None = None) -> Self:
+        """Some of the rows."""
+        return replace(self, rows=self.rows[start:stop], lines=self.lines[start:stop])
+
+    def under(self, header_row: int) -> Self:
+        """The data under a header: without a units row, repeats of the header, # comments and closing remarks."""
+        names = self.rows[header_row]
+        header, start = [cell.strip() for cell in names], header_row + 1
+        while start < len(self.rows) and not _values(self.rows[start]):
+            for i, unit in enumerate(self.rows[start][: len(header)]):
+                header[i] = f"{header[i]} ({unit.strip()})" if unit.strip() else header[i]
+            start += 1
+        body = replace(self._data(start, names), header=header, title=self.rows[:header_row])
+        if body.width > len(header) and self.delimiter in (",", " "):
+            row = next(i for i, cells in enumerate(body.rows) if len(cells) > len(header))
+            raise body.fault(
+                row,
+                f"'{self.delimiter.join(body.rows[row])[:80]}' has {len(body.rows[row])} values under "
+                f"{len(header)} column names. Name every column, and quote values that hold '{self.delimiter}'.",
+            )
+        return body
+
+    def _data(self, start: int, header: list[str]) -> Self:
+        stop = len(self.rows)
+        while stop > start and not _values(self.rows[stop - 1]):
+            stop -= 1
+        kept = [i for i in range(start, stop) if self.rows[i] != header and self.rows[i][0][:2] not in ("#", "# ")]
+        return replace(self, rows=[self.rows[i] for i in kept], lines=[self.lines[i] for i in kept])
+
+    def body(self) -> Self:
+        """The data of a table whose columns' names are not known: its header, if any, is the text just above it."""
+        counts = [_values(row) for row in self.rows[:_SAMPLE]]
+        if not any(counts):
+            raise InputError(f"{self.name} has no rows of numbers. Check that it is the right file, saved as CSV.")
+        # A title may hold a number or a date too, but seldom as many as the rows below it.
+        usual = sorted(count for count in counts if count)[sum(map(bool, counts)) // 2]
+        start = next(i for i, count in enumerate(counts) if count >= min(usual, 2))
+        width = min(len(self.rows[start]), usual + 1)
+        while (rest := [i for i in range(start + 1, min(start + 4, len(counts))) if not counts[i]]) and (
+            len(self.rows[start]) < len(self.rows[rest[0]]) and any(counts[rest[0] :])
+        ):
+            start = next(i for i in range(rest[0], len(counts)) if counts[i])
+        if start == 0 or len(self.rows[start - 1]) < min(width, usual):
+            return replace(self._data(start, []), title=self.rows[:start])
+        above = self.rows[start - 1]
+        is_units = all(re.fullmatch(r"|[\[(].*|.*/.*|[kM]?Wh?|m|ft|°.?|deg|h|-", cell.strip()) for cell in above)
+        has_names = start > 1 and not counts[start - 2] and len(self.rows[start - 2]) >= len(above)
+        return self.under(start - 2 if is_units and has_names else start - 1)
+
+    def texts(self, column: int) -> list[str]:
+        """One column, trimmed. A row that ends before it gives an empty string."""
+        return [row[column].strip() if column < len(row) else "" for row in self.rows]
+
+    def numbers(self, column: int, *, gaps: bool = False) -> Array:
+        """One column as floats. With `gaps`, an empty cell or a word such as NaN gives NaN; without, an error."""
+        texts = self.texts(column)
+        distinct = list(dict.fromkeys(texts))
+        mark = self._mark(distinct, texts)
+        if mark == "." and "_" not in "".join(distinct):
+            with contextlib.suppress(ValueError):
+                if np.isfinite(plain := np.array(texts, float)).all():
+                    return plain
+        values = {}
+        for text in distinct:
+            value = spelled(text, mark)
+            if value is None and not (gaps and text.lower() in MISSING):
+                place = f"column {self.header[column] if column < len(self.header) else column + 1}"
+                if not text:
+                    problem = f"{place} is empty. Fill it in, or remove the row."
+                elif is_number(text):
+                    problem = f"'{text}' in {place} has another decimal mark than the rest. Use one mark throughout."
+                else:
+                    problem = f"'{text[:40]}' in {place} is not a number. Correct it, or remove the row."
+                raise self.fault(texts.index(text), problem)
+            values[text] = np.nan if value is None else value
+        return np.array([values[text] for text in texts], float)
+
+    def _mark(self, distinct: list[str], texts: list[str]) -> str:
+        """A column's decimal mark: by its own values, else by the other columns', else by the delimiter."""
+        marked = [text for text in distinct if "." in text or "," in text]
+        if not marked:
+            return "."
+        some = self.rows[:: len(self.rows) // _SAMPLE + 1]
+        if mark := (
+            shown_mark(marked[:_SAMPLE]) or shown_mark(marked) or shown_mark(cell for row in some for cell in row)
+        ):
+            return mark
+        doubtful = next((text for text in marked if is_number(text)), None)  # all are like 1.234, or no number
+        if doubtful is None:
+            return "."
+        mark = "." if "." in doubtful else ","
+        digits = max((len(text.lstrip("+-")) for text in distinct if text.lstrip("+-").isdigit()), default=0)
+        is_usual = mark == ("," if self.delimiter == ";" else ".")
+        if digits > 3 or (is_usual and (digits < 3 or self.delimiter == ",")):
+            return mark
+        raise self.fault(
+            texts.index(doubtful),
+            f"'{doubtful}' may have a decimal mark or a thousands separator. "
+            "Save the file without thousands separators, or with another number of decimals than three.",
+        )
