@@ -6,6 +6,7 @@
 """
 
 from layoutopt.tabular.dates import Stamps, month_number, read_stamps
+from layoutopt.tabular.headers import find_stamps, part_columns, stamps_from_parts, time_columns, words
 from layoutopt.tabular.numbers import is_number, number
 from layoutopt.tabular.split import parse_rows, read_rows, read_table
 from layoutopt.tabular.table import Table
@@ -13,11 +14,16 @@ from layoutopt.tabular.table import Table
 __all__ = [
     "Stamps",
     "Table",
+    "find_stamps",
     "is_number",
     "month_number",
     "number",
     "parse_rows",
+    "part_columns",
     "read_rows",
     "read_stamps",
     "read_table",
+    "stamps_from_parts",
+    "time_columns",
+    "words",
 ]

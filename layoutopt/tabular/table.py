@@ -3,6 +3,7 @@
 import contextlib
 import re
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -48,9 +49,18 @@ class Table:
         """Some of the rows."""
         return replace(self, rows=self.rows[start:stop], lines=self.lines[start:stop])
 
-    def under(self, header_row: int) -> Self:
-        """The data under a header: without a units row, repeats of the header, # comments and closing remarks."""
+    def where(self, keep: list[bool]) -> Self:
+        """The rows that are marked."""
+        return replace(self, rows=list(compress(self.rows, keep)), lines=list(compress(self.lines, keep)))
+
+    def under(self, header_row: int, *, named: bool = True) -> Self:
+        """The data under a header: without a units row, repeats of the header, # comments and closing remarks.
+
+        If the header's last row does not name the columns, `named` is false.
+        """
         names = self.rows[header_row]
+        if not named:
+            return replace(self._data(header_row + 1, names), title=self.rows[: header_row + 1])
         header, start = [cell.strip() for cell in names], header_row + 1
         while start < len(self.rows) and not _values(self.rows[start]):
             for i, unit in enumerate(self.rows[start][: len(header)]):

@@ -1,0 +1,1 @@
+"""Costs, tariffs and figures of merit."""

@@ -1,0 +1,152 @@
+"""From what a file says to a checked `Weather`. What is certain is mended, with a note, and the rest is refused."""
+
+import numpy as np
+
+from layoutopt import atlas
+from layoutopt.arrays import Array
+from layoutopt.errors import InputError
+from layoutopt.settings.production import WeatherSettings
+from layoutopt.weather import alignment, components, gaps, typical, units
+from layoutopt.weather.clock import longitude_offset_h, offset_name
+from layoutopt.weather.model import MONTH_OF_DAY, YEAR_H, Weather
+from layoutopt.weather.monthly import climate_of, from_monthly, monthly_temperatures_c
+from layoutopt.weather.record import MonthlyRecord, Record, Site
+from layoutopt.weather.sun import Course, course, lit_part, sun_vectors
+from layoutopt.weather.timeline import Timeline, lay_out
+
+MONTHLY_NOTE = "the hours are modelled from monthly sums"
+_MAX_STRAY_SHARE = 0.01
+
+
+class _Reading:
+    """The steps of checking one file at one place, which share its notes."""
+
+    def __init__(self, record: Record, site: Site, settings: WeatherSettings) -> None:
+        self.record, self.name, self.site, self.settings = record, record.name, site, settings
+        self.line: Timeline = lay_out(record, settings)
+        self.notes = list(self.line.notes)
+        self.clock_h = longitude_offset_h(site.lon) if self.line.clock_h is None else self.line.clock_h
+        self.time_h = self.line.middle_h - self.clock_h
+
+    def course(self) -> Course:
+        return course(self.site.lat, self.site.lon, self.time_h)
+
+    def light_w_m2(self) -> dict[str, Array]:
+        """Every component that the file has, as years by steps."""
+        raw = {quantity: grid for quantity, grid in self.line.values.items() if quantity != "temp"}
+        if "ghi" not in raw and not ("dhi" in raw and len(raw) > 1):
+            raise InputError(f"No light in {self.name}: its global light is missing in every row. Check the column.")
+        key, sun = "ghi" if "ghi" in raw else "dhi", self.course()
+        typical.refuse_part_of_a_year(self.name, raw[key])
+        stated = {quantity: self.settings.irradiance_unit or self.record.columns[quantity].unit for quantity in raw}
+        unit = stated[key] or "W/m2"
+        if key == "ghi":
+            unit = units.checked_light_unit(self.name, raw[key], sun.top_w_m2 * sun.up, stated[key], self.line.row_h)
+        if unit != (stated[key] or "W/m2"):
+            self.notes.append(f"the light in {self.name} was read as {unit}, the only unit that fits")
+        return {q: units.in_range(grid * units.factor(stated[q] or unit, self.line.row_h)) for q, grid in raw.items()}
+
+    def align(self, light: dict[str, Array]) -> None:
+        """Put the times on the sun's clock."""
+        line, sun, key = self.line, self.course(), "ghi" if "ghi" in light else "dhi"
+        is_stated = line.is_labelled and line.clock_h is not None
+        doubt_min = 0 if line.is_labelled else line.row_h * 30
+        # Measured years are looked at one by one, since a logger's clock may have been reset between them.
+        full = [i for i, year in enumerate(light[key]) if np.isfinite(year).reshape(365, -1).any(axis=1).mean() > 0.5]
+        years = [{q: grid[i] for q, grid in light.items()} for i in full] if len(full) > 1 else []
+        lags = [alignment.measure(year, sun) for year in years or [typical.merged(light, key)]]
+        lag = alignment.Lag(np.concatenate([lag.minutes for lag in lags]), max(lag.tolerance_min for lag in lags))
+        minutes = alignment.correction_min(self.name, lag, doubt_min, is_stated)
+        self.time_h = self.time_h + minutes / 60
+        moved = f"{abs(minutes):g} minutes {'later' if minutes > 0 else 'earlier'}"
+        if line.clock_h is not None and abs(minutes) > doubt_min:
+            self.notes.append(f"the light in {self.name} is off the sun's clock, so its times were moved {moved}")
+        elif not is_stated:
+            part = "its times" if line.is_labelled else "the middle of each step"
+            clock = offset_name(self.clock_h)
+            found = f"{moved} than written, in {clock}" if minutes else f"as written, in {clock}"
+            unsaid = "its time zone" if line.clock_h is None else "which part of a step its times name"
+            self.notes.append(f"{self.name} does not state {unsaid}, so by the sun {part} was taken to be {found}")
+
+    def one_year(self, values: dict[str, Array], top_w_m2: Array) -> dict[str, Array]:
+        chosen, most = typical.typical_year(values, top_w_m2, self.line.step_h, self.settings.max_gap_h)
+        if most > 1:
+            self.notes.append(f"a typical year was made from the {most} years of {self.name}")
+        return typical.picked(values, chosen)
+
+    def temperatures(self) -> dict[str, Array]:
+        if "temp" not in self.line.values:
+            return {}
+        stated, climate = self.settings.temp_unit or self.record.columns["temp"].unit, atlas.climate_at(*self.site[:2])
+        air_c, unit = units.air_temperature_c(self.name, self.line.values["temp"], stated, climate and climate.temp_c)
+        if unit != (stated or "C"):
+            self.notes.append(f"the temperatures in {self.name} were read as {'°F' if unit == 'F' else 'kelvin'}")
+        return {"temp": air_c}
+
+    def air_c(self, temp_c: Array | None, sun: Course) -> Array:
+        step_h = self.line.step_h
+        if temp_c is None or np.isnan(temp_c[sun.up > 0]).mean() > 0.25:
+            self.notes.append("air temperature from the built-in climate")
+            months = monthly_temperatures_c(climate_of(self.site.lat, self.site.lon))
+            return np.repeat(months[MONTH_OF_DAY], round(24 / step_h)) + 4 * np.cos(sun.hour_angle)
+        if lost_h := np.isnan(temp_c[sun.up > 0]).sum() * step_h:
+            self.notes.append(f"{_hours(lost_h)} of missing temperatures in {self.name} filled")
+        return gaps.fill_temperature(temp_c, step_h)
+
+    def refuse_stray_light(self, ghi: Array, sun: Course) -> None:
+        """Light that the sun cannot give there and then shows a wrong place."""
+        possible = sun.top_w_m2 * np.maximum(sun.up + 0.05 + 0.1 * self.line.step_h, 0) + 10
+        if (share := np.nansum(np.maximum(ghi - possible, 0)) / np.nansum(ghi)) > _MAX_STRAY_SHARE:
+            raise InputError(
+                f"The light in {self.name} does not fit latitude {self.site.lat:.2f}, longitude {self.site.lon:.2f}: "
+                f"{share:.0%} of it comes at night or is more than the sun gives. Check the place and its signs, "
+                "the dates, and that the light is measured on the horizontal."
+            )
+
+    def weather(self) -> Weather:
+        step_h, (lat, lon, _) = self.line.step_h, self.site
+        light = self.light_w_m2()
+        self.align(light)
+        sun = self.course()
+        vectors = sun_vectors(lat, lon, self.time_h, 0 if self.record.is_instant else step_h)
+        up = vectors[:, 2]
+        lit = lit_part(sun, step_h)[0]
+        top_w_m2 = sun.top_w_m2 * np.maximum(up, 0) * lit
+        for quantity, grid in light.items():
+            light[quantity] = np.array(
+                [gaps.without_false_readings(y, top_w_m2, step_h, quantity == "ghi") for y in grid]
+            )
+        light["ghi"] = components.global_light(light, up)
+        year = self.one_year(light | self.temperatures(), top_w_m2)
+        self.refuse_stray_light(year["ghi"], sun)
+        self.notes += components.closure_notes(self.name, year, up)
+        if lost_h := gaps.checked_gaps_h(self.name, year["ghi"], top_w_m2 > 0, step_h, self.settings.max_gap_h):
+            self.notes.append(f"{_hours(lost_h)} of missing daylight in {self.name} filled")
+        ghi = gaps.fill_light(year["ghi"], top_w_m2, step_h)
+        dni, dhi, is_split = components.split(year, ghi, up, sun.top_w_m2)
+        if split_h := (is_split & np.isfinite(year["ghi"]) & (up > 0)).sum() * step_h:
+            where = "" if len(light) == 1 else f" for {_hours(split_h)}"
+            self.notes.append(f"direct and diffuse light estimated from the global{where} by Erbs's correlation")
+        air_c = self.air_c(year.get("temp"), sun)
+        ghi, dni, dhi = (np.where(lit > 0, part, 0.0) for part in (ghi, dni, dhi))
+        time_h, notes = self.time_h % YEAR_H, tuple(self.notes)
+        return Weather(self.name, lat, lon, self.standard_h(), step_h, time_h, vectors, ghi, dni, dhi, air_c, notes)
+
+    def standard_h(self) -> float | None:
+        """The site's standard time: the stated one, else the file's clock, unless that is UTC or far from the sun's."""
+        for offset_h in (self.site.utc_offset_h, self.line.clock_h or None):
+            if offset_h is not None and abs((offset_h - self.site.lon / 15 + 12) % 24 - 12) <= 3.5:
+                return offset_h
+        return None
+
+
+def _hours(hours: float) -> str:
+    return f"{hours * 60:.0f} min" if hours < 1 else f"{hours:.0f} h"
+
+
+def build(record: Record | MonthlyRecord, site: Site, settings: WeatherSettings) -> Weather:
+    """The typical year that a file holds, at its own site or, if it has none, at the one given."""
+    if isinstance(record, MonthlyRecord):
+        sums = record.ghi_kwh_m2, record.dhi_kwh_m2, record.temp_c
+        return from_monthly(record.name, site.lat, site.lon, *sums, (MONTHLY_NOTE,))
+    return _Reading(record, site, settings).weather()

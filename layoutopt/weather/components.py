@@ -1,0 +1,56 @@
+"""Global, direct and diffuse light: each from the others, and whether they agree."""
+
+import numpy as np
+import pvlib
+
+from layoutopt.arrays import Array
+from layoutopt.errors import InputError
+
+_LOW_SUN = 0.065  # the cosine of the zenith below which a beam cannot be told from its horizontal part
+_NOTED_MISMATCH, _REFUSED_MISMATCH = 0.03, 0.10
+
+
+def global_light(light: dict[str, Array], up: Array) -> Array:
+    """GHI, from its two parts wherever it is missing itself."""
+    nothing = np.full(np.shape(next(iter(light.values()))), np.nan)
+    beam = light["dni"] * np.maximum(up, 0) if "dni" in light else light.get("bhi", nothing)
+    ghi = light.get("ghi", nothing)
+    return np.where(np.isnan(ghi), beam + light.get("dhi", nothing), ghi)
+
+
+def closure_notes(name: str, light: dict[str, Array], up: Array) -> list[str]:
+    """Refuse or remark on components that do not add up."""
+    ghi, nothing = light["ghi"], np.full(len(up), np.nan)
+    beam, dhi = light.get("dni", nothing) * np.maximum(up, 0), light.get("dhi", nothing)
+    known = np.isfinite(ghi + beam + dhi)
+    total = ghi[known].sum()
+    if total > 0:
+        excess, scatter = (beam + dhi - ghi)[known].sum() / total, np.abs(beam + dhi - ghi)[known].sum() / total
+    else:  # with one part only, it can at least be no more than the whole
+        part = np.fmax(beam, dhi)
+        excess = scatter = np.nansum(np.maximum(part - ghi, 0)) / np.nansum(ghi)
+    if abs(excess) > _REFUSED_MISMATCH or scatter > 2 * _REFUSED_MISMATCH:
+        raise InputError(
+            f"The light in {name} does not add up: DNI·cos(zenith) + DHI is off GHI by {scatter:.0%} on average. "
+            "Check the latitude, the columns' names and their units, or remove DNI and DHI to have GHI split."
+        )
+    if abs(excess) > _NOTED_MISMATCH:
+        more = "more" if excess > 0 else "less"
+        return [f"the direct and diffuse light of {name} add up to {abs(excess) * 100:.0f} % {more} than its global"]
+    return []
+
+
+def split(light: dict[str, Array], ghi: Array, up: Array, top_w_m2: Array) -> tuple[Array, Array, Array]:
+    """DNI and DHI: the file's, else one from the other, else by Erbs's correlation; and where it was Erbs's."""
+    nothing = np.full(len(up), np.nan)
+    dni, dhi = light.get("dni", nothing), light.get("dhi", nothing)
+    height = np.maximum(up, 0)
+    dhi = np.where(
+        np.isnan(dhi), np.maximum(ghi - np.where(np.isnan(dni), light.get("bhi", nothing), dni * height), 0), dhi
+    )
+    if (estimated := np.isnan(dhi)).any():
+        day = np.arange(len(up)) * 365 // len(up) + 1
+        dhi = np.where(estimated, pvlib.irradiance.erbs(ghi, np.degrees(np.arccos(up)), day)["dhi"], dhi)
+    derived = np.isnan(dni)
+    beam = np.where(up > 0, np.clip((ghi - dhi) / np.maximum(up, _LOW_SUN), 0, 0.85 * top_w_m2), 0)
+    return np.where(derived, beam, dni), np.where(derived, ghi - beam * height, dhi), estimated & (ghi > 0)

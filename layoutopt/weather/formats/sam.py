@@ -1,0 +1,45 @@
+"""NSRDB and SAM CSV: two rows about the site, then the data.
+
+As in SAM, a row with a minute is of that moment, and a row without one is the mean of the hour that it starts.
+"""
+
+from layoutopt.errors import InputError
+from layoutopt.tabular import Table, find_stamps, part_columns, words
+from layoutopt.weather.formats.columns import data_table, header_row, read_columns
+from layoutopt.weather.formats.header import DATE_CURE, stated, stated_site
+from layoutopt.weather.record import Label, Record, Site
+
+_ALIASES = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
+_ALIASES |= {"tz": "time zone", "timezone": "time zone"}
+
+
+def _about(rows: Table) -> dict[str, str]:
+    above = rows.rows[: header_row(rows) or 0]
+    for names, values in zip(above, above[1:], strict=False):  # noqa: RUF007
+        about = {_ALIASES.get(words(name), words(name)): value for name, value in zip(names, values, strict=False)}
+        if {"latitude", "longitude", "time zone"} <= set(about):
+            return about
+    return {}
+
+
+def matches(rows: Table) -> bool:
+    return bool(_about(rows))
+
+
+def site(rows: Table) -> Site:
+    about = _about(rows)
+    # A download in UTC has 0 for its time zone, and the site's own beside it.
+    return stated_site(
+        rows.name, about["latitude"], about["longitude"], about.get("local time zone", about["time zone"])
+    )
+
+
+def read(rows: Table, date_order: str | None) -> Record:
+    table = data_table(rows)
+    stamps, parts = find_stamps(table, date_order, DATE_CURE), part_columns(table)
+    if stamps is None:
+        raise InputError(f"No times in {rows.name}: it needs the columns Year, Month, Day and Hour. Add them.")
+    clock_h = stated(rows.name, "time zone", _about(rows)["time zone"], -12, 14)
+    is_instant = "minute" in parts or "hour" not in parts
+    label: Label = "middle" if is_instant else "end" if table.numbers(parts["hour"]).max() == 24 else "start"
+    return Record(rows.name, site(rows), stamps, read_columns(table), clock_h, label, is_instant=is_instant)

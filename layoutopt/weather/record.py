@@ -1,0 +1,55 @@
+"""What a weather file says, before it is checked and laid on the reference year."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from layoutopt.arrays import Array
+from layoutopt.tabular import Stamps
+
+Label = Literal["start", "middle", "end"]
+
+
+class Site(NamedTuple):
+    """Where a file's weather is from."""
+
+    lat: float
+    lon: float
+    utc_offset_h: float | None = None
+    """The site's standard time, if stated."""
+
+
+class Column(NamedTuple):
+    """One quantity as the file gives it, with NaN for an empty cell."""
+
+    values: Array
+    unit: str | None
+
+
+@dataclass(frozen=True)
+class Record:
+    """A file's rows, with its format's time convention."""
+
+    name: str
+    site: Site | None
+    stamps: Stamps
+    columns: dict[str, Column]
+    """Some of ghi, dni, dhi, bhi (the beam on the horizontal) and temp."""
+    clock_h: float | None
+    """How far the stamps' clock is ahead of UTC, if the format says."""
+    label: Label | None
+    """The part of its interval that a stamp names, if the format says."""
+    shift_h: float = 0.0
+    """A stated offset: the light belongs this much later than the convention says."""
+    is_instant: bool = False
+    """Whether the values are of moments, as a satellite's are, and not means."""
+
+
+@dataclass(frozen=True)
+class MonthlyRecord:
+    """A file of monthly sums, as twelve means over its years."""
+
+    name: str
+    site: Site
+    ghi_kwh_m2: Array
+    dhi_kwh_m2: Array | None
+    temp_c: Array | None

@@ -1,0 +1,98 @@
+"""The units of light and temperature, and the codes that stand for a missing value."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from layoutopt.arrays import Array
+from layoutopt.errors import InputError
+from layoutopt.weather.model import YEAR_H
+
+_POWERS_W = {"W/m2": 1.0, "kW/m2": 1000.0}
+_ENERGIES_WH = {"Wh/m2": 1, "kWh/m2": 1e3, "J/m2": 1 / 3600, "kJ/m2": 1 / 3.6, "MJ/m2": 1e3 / 3.6, "J/cm2": 10 / 3.6}
+_CODES = (6999, 7999, 9999, 9999.9, 99999, 999999)
+_CLEAR_DAY = (0.5, 0.92)  # a clear day's share of the light above the atmosphere, anywhere on land
+_MAX_W_M2 = 2000.0
+_AIR_C = (-70.0, 60.0)
+
+
+def light_unit(header: str) -> str | None:
+    """The unit that a column's name states.
+
+    >>> light_unit("GHI (W/m^2)"), light_unit("ghi_kwh_m2"), light_unit("G [MJ m-2]"), light_unit("GHI")
+    ('W/m2', 'kWh/m2', 'MJ/m2', None)
+    """
+    match = re.search(r"(?<![a-z])([km]?(?:wh|w|j))[ /_.·*]*(c?m)(?![a-z])", header.lower())
+    return next((u for u in _POWERS_W | _ENERGIES_WH if match and u.lower() == f"{match[1]}/{match[2]}2"), None)
+
+
+def temp_unit(header: str) -> str | None:
+    """C, F or K, if a column's name states one."""
+    text = unicodedata.normalize("NFKC", header).lower()
+    match = re.search(r"(?:[^a-z]|deg)(c|f|k|celsius|fahrenheit|kelvin)[)\] ]*$", text)
+    return match[1][0].upper() if match else None
+
+
+def factor(unit: str, step_h: float) -> float:
+    """The mean W/m² that one of this unit in each step amounts to."""
+    return _POWERS_W.get(unit) or _ENERGIES_WH[unit] / step_h
+
+
+def without_codes(light: Array) -> Array:
+    """NaN in place of -999, 9999 and the like."""
+    return np.where((light <= -90) | np.isin(light, _CODES), np.nan, light)
+
+
+def in_range(light_w_m2: Array) -> Array:
+    """NaN for what no sky gives, and zero for a sensor's slight negative reading at night."""
+    return np.where((light_w_m2 > _MAX_W_M2) | (light_w_m2 < -50), np.nan, np.maximum(light_w_m2, 0)) + 0.0
+
+
+def checked_light_unit(name: str, ghi: Array, top_w_m2: Array, stated: str | None, step_h: float) -> str:
+    """The unit in which the clearest days of `ghi` (years by steps) are as bright as clear days are."""
+    per_day = ghi.shape[1] * 24 // YEAR_H
+    days, top = ghi.reshape(len(ghi), 365, per_day), np.maximum(top_w_m2, 0).reshape(365, per_day).sum(axis=1)
+    usable = (np.isfinite(days).mean(axis=2) > 0.25) & (top > top.max() / 3)
+    clearness = (np.nansum(days, axis=2) / np.maximum(top, 1))[usable]
+    clear = float(np.quantile(clearness, 0.9)) if len(clearness) else 0.0
+    if clear <= 0:
+        raise InputError(f"No light in {name}: its global light is zero or missing on most days. Check the column.")
+    fits = [u for u in _POWERS_W | _ENERGIES_WH if _CLEAR_DAY[0] <= clear * factor(u, step_h) <= _CLEAR_DAY[1]]
+    unit = stated or "W/m2"
+    if unit in fits:
+        return unit
+    if not stated and len({round(factor(u, step_h), 6) for u in fits}) == 1:
+        return fits[0]
+    cure = f"Set weather.irradiance_unit, perhaps to {' or '.join(fits)}" if fits else "Check its unit and its place"
+    raise InputError(
+        f"Wrong unit of light in {name}: read as {unit}, its clear days have {clear * factor(unit, step_h):.3g} times "
+        f"the light above the atmosphere, where about 0.7 is usual. {cure}."
+    )
+
+
+def _celsius(values: Array, unit: str) -> Array:
+    return {"C": values, "F": (values - 32) / 1.8, "K": values - 273.15}[unit]
+
+
+def air_temperature_c(name: str, values: Array, stated: str | None, usual_c: float | None) -> tuple[Array, str]:
+    """Temperatures in °C with NaN for codes, and the unit that they had. `usual_c` is the place's yearly mean."""
+    values = np.where((values <= -99) | (values >= 999) | ((values == 99.9) & (stated != "F")), np.nan, values)
+    known = values[np.isfinite(values)]
+    if not len(known):
+        return values, stated or "C"
+
+    def fits(unit: str) -> bool:
+        low, middle, high = _celsius(np.quantile(known, [0.02, 0.5, 0.98]), unit)
+        # A mountain is much colder than its cell of the climate, but no valley is that much warmer.
+        is_usual = usual_c is None or unit == stated or -25 < middle - usual_c < 16
+        return bool(low > _AIR_C[0] and high < _AIR_C[1] and middle < 40 and is_usual)
+
+    unit = next(filter(fits, [stated] if stated else "CFK"), None)
+    if unit is None:
+        raise InputError(
+            f"Wrong unit of temperature in {name}: its median is {np.median(known):.4g}, which as "
+            f"{stated or 'C, F or K'} is not the air's there. Set weather.temp_unit, or correct the column."
+        )
+    air_c = _celsius(values, unit)
+    return np.where((air_c < _AIR_C[0]) | (air_c > _AIR_C[1]), np.nan, air_c), unit
