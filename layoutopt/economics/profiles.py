@@ -160,8 +160,10 @@ def _in_order(table: Table) -> tuple[Array, list[int], float]:
     """The order of rows that are labelled by month or time of day, the labels' columns, and a row's hours."""
     months, minutes, labels = None, None, []
     for column in range(min(table.width - 1, 3)):
-        if (months is None and (months := cycles.month_labels(table, column)) is not None) or (minutes is None and (minutes := cycles.minute_labels(table, column)) is not None):
-            labels.append(column)
+        if months is None and (found := cycles.month_labels(table, column)) is not None:
+            months, labels = found, [*labels, column]
+        elif minutes is None and (found := cycles.minute_labels(table, column)) is not None:
+            minutes, labels = found, [*labels, column]
     if not labels and table.width > 1 and cycles.is_counter(table, 0):
         labels.append(0)
     count, key = len(table.rows), np.zeros(len(table.rows), int)

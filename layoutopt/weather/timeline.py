@@ -16,13 +16,13 @@ from layoutopt.weather.units import without_codes
 
 _TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5, None: 0.0}
 _LEAP_DAY = 59
+_MAX_STEPS = 40_000_000
 
 
 @dataclass(frozen=True)
 class Timeline:
     """Values as the file gives them, as years by steps, with NaN where it has none."""
 
-    years: Array
     values: dict[str, Array]
     step_h: float
     row_h: float
@@ -98,8 +98,7 @@ def lay_out(record: Record, settings: WeatherSettings) -> Timeline:
     seconds = record.stamps.local[exists].astype(np.int64) - np.rint(summer_h[exists] * 3600).astype(np.int64)
     columns = {quantity: column.values[exists] for quantity, column in record.columns.items()}
     columns = {quantity: v if quantity == "temp" else without_codes(v) for quantity, v in columns.items()}
-    if empty := [quantity for quantity, values in columns.items() if np.isnan(values).all()]:
-        columns = {quantity: values for quantity, values in columns.items() if quantity not in empty}
+    columns = {quantity: values for quantity, values in columns.items() if np.isfinite(values).any()}
 
     label, row_s, step_s = settings.time_label or record.label, row_min * 60, math.gcd(row_min, 60) * 60
     phase_s = _phase_s(record.name, seconds, step_s)
@@ -111,10 +110,11 @@ def lay_out(record: Record, settings: WeatherSettings) -> Timeline:
     # Steps that do not divide the hour are cut into pieces that do, and those are averaged to hours.
     pieces = row_s // step_s
     year, within = _calendar((seconds[:, None] + np.arange(pieces) * step_s).ravel())
-    years, line = np.unique(year, return_inverse=True)
-    if len(years) * YEAR_H * 3600 // step_s > 40e6:
-        raise InputError(f"Too much data in {record.name}: it has dates in {len(years)} years. Check its dates.")
     kept, values = within >= 0, {}
+    # Where no day and time comes twice the file is one year, whatever years its months were taken from.
+    years, line = np.unique(year * (np.bincount(within[kept] // step_s).max(initial=0) > 1), return_inverse=True)
+    if len(years) * YEAR_H * 3600 // step_s > _MAX_STEPS:
+        raise InputError(f"Too much data in {record.name}: it has dates in {len(years)} years. Check its dates.")
     for quantity, column in columns.items():
         grid = np.full((len(years), YEAR_H * 3600 // step_s), np.nan)
         known = kept & np.isfinite(spread := np.repeat(column, pieces))
@@ -123,4 +123,4 @@ def lay_out(record: Record, settings: WeatherSettings) -> Timeline:
     step_h, row_h = (step_s / 3600 if pieces == 1 else 1.0), row_min / 60
     first_h = phase_s / 3600 + (is_end + _TO_MIDDLE[label] - 0.5) * row_h + step_h / 2 + record.shift_h
     middle_h = first_h + np.arange(round(YEAR_H / step_h)) * step_h
-    return Timeline(years, values, step_h, row_h, clock_h, middle_h, label is not None, tuple(notes))
+    return Timeline(values, step_h, row_h, clock_h, middle_h, label is not None, tuple(notes))
