@@ -1,0 +1,1 @@
+"""Parcels and obstacles, from the boundary files that people have."""

@@ -1,0 +1,110 @@
+"""Ids, and the input's own columns in a form that every output can hold."""
+
+import datetime
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from layoutopt.errors import InputError, choices
+
+ID_COLUMNS = ("parcel", "id", "name")
+_TAKEN = ("fid", "geom", "geometry")
+
+
+def text_of(value: Any) -> str | None:
+    """Any value as text, or None for a blank.
+
+    >>> text_of(12.0), text_of([1, "é"]), text_of(b"\\x01"), text_of(float("nan"))
+    ('12', '[1, "é"]', '01', None)
+    """
+    if isinstance(value, str):
+        return value.replace("\0", "").encode(errors="replace").decode()
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, list | tuple | dict):
+        try:
+            return text_of(json.dumps(value, ensure_ascii=False, default=str))
+        except TypeError:  # keys that JSON cannot have
+            return str(value)
+    if pd.isna(value) is True:
+        return None
+    if isinstance(value, bytes | bytearray):
+        return value.hex()
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    return str(int(value)) if isinstance(value, float) and value.is_integer() and abs(value) < 1e18 else str(value)
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """Booleans, 64-bit integers, finite floats or text."""
+    if column.dtype.kind not in "biuf":
+        column = column.astype(object)
+    kind, has_blanks = pd.api.types.infer_dtype(column, skipna=True), column.isna().any()
+    if kind == "boolean":
+        return column.astype("boolean" if has_blanks else bool)
+    if kind == "integer" and all(abs(int(value)) < 2**63 for value in column.dropna().agg(["min", "max"]).dropna()):
+        return column.astype("Int64" if has_blanks else np.int64)
+    if kind in ("floating", "mixed-integer-float", "integer-na"):
+        if column.dtype == np.float32:  # through text, so that 0.1 stays 0.1
+            column = column.astype(str)
+        numbers = pd.Series(column.to_numpy(float, na_value=np.nan))
+        if not np.isinf(numbers).any() and (kind == "floating" or not (numbers.abs() >= 2**53).any()):
+            return numbers
+    return pd.Series([text_of(value) for value in column], dtype=object)
+
+
+def plain_columns(attributes: pd.DataFrame, reserved: Iterable[str] = ()) -> pd.DataFrame:
+    """The same values in plain types, under names that clash neither with `reserved` nor with each other."""
+    names = [(text_of(name) or "").strip() or f"column_{i + 1}" for i, name in enumerate(attributes.columns)]
+    taken = {name.casefold() for name in (*reserved, *_TAKEN)}
+    own = {name.casefold() for name in names}
+    columns = {}
+    for i, name in enumerate(names):
+        if name.casefold() in taken:
+            while name.casefold() in taken or name.casefold() in own:
+                name = f"in_{name}"
+        taken.add(name.casefold())
+        columns[name] = _plain(attributes.iloc[:, i].reset_index(drop=True))
+    return pd.DataFrame(columns, index=range(len(attributes)))
+
+
+def raw_ids(attributes: pd.DataFrame, id_field: str | None, name: str) -> list[str] | None:
+    """The id column's values, with "" for a blank, or None if there is no such column."""
+    names = [str(column) for column in attributes.columns]
+    folded = [column.strip().casefold() for column in names]
+    if id_field and id_field.casefold() not in folded:
+        raise InputError(f"{name} has no column '{id_field}' for --id-field. {choices(id_field, names)}")
+    for wanted in [id_field] if id_field else ID_COLUMNS:
+        if wanted.casefold() in folded:
+            column = names.index(wanted) if wanted in names else folded.index(wanted.casefold())
+            ids = [" ".join((text_of(value) or "").split()) for value in attributes.iloc[:, column].astype(object)]
+            if id_field or any(ids):
+                return ids
+    return None
+
+
+def unique_ids(ids: list[str], row_numbers: list[int]) -> tuple[list[str], dict[int, str]]:
+    """Ids with blanks and repeats replaced, and a note for each change. The first use of an id keeps it.
+
+    >>> unique_ids(["a", "a", "", "a-2"], [1, 2, 3, 4])[0]
+    ['a', 'a-3', '3', 'a-2']
+    """
+    taken, seen = set(ids), set()
+    result, notes, last = [], {}, dict[str, int]()
+    for i, (given, row) in enumerate(zip(ids, row_numbers, strict=True)):
+        new = given
+        if not given or given in seen:
+            new = stem = given or str(row)
+            while new in taken:
+                last[stem] = last.get(stem, 1) + 1
+                new = f"{stem}-{last[stem]}"
+            taken.add(new)
+            notes[i] = (
+                f"the id {given} is repeated, so this is {new}" if given else "it has no id, so its row number serves"
+            )
+        seen.add(given)
+        result.append(new)
+    return result, notes

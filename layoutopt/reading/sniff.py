@@ -1,0 +1,69 @@
+"""Telling a file's format by its content, so that its name cannot lead GDAL to the network or to other files."""
+
+import re
+from pathlib import Path
+
+from layoutopt.errors import InputError
+from layoutopt.text import decode
+
+FORMATS = "GeoPackage, shapefile, GeoJSON, KML, GML, File Geodatabase, FlatGeobuf, GeoParquet, DXF, LandXML or CSV"
+_HEAD_BYTES = 65536
+_MAGIC = {
+    b"SQLite format 3\0": "geopackage",
+    b"\0\0\x27\x0a": "shapefile",
+    b"fgb\x03fgb": "flatgeobuf",
+    b"PAR1": "parquet",
+    b"PK\x03\x04": "zip",
+    b"PK\x05\x06": "zip",
+    b"\x1f\x8b": "gzip",
+    b"AutoCAD Binary DXF": "dxf",
+}
+_REFUSED = {
+    rb"AC10\d\d\0": "is a DWG drawing. Save it as DXF",
+    rb"7z\xbc\xaf|Rar!\x1a": "is a 7z or RAR archive. Unpack it first",
+    rb"\xd0\xcf\x11\xe0": "is an Office document. Save the corners as CSV",
+    rb"%PDF|II[*+]\0|MM\0[*+]|\x89PNG|\xff\xd8\xff": "is a picture, a raster or a PDF. Trace the boundary in a GIS",
+    rb"(?i:!table|version +\d+\s+charset)": "is a MapInfo file. Save it as a GeoPackage",
+}
+
+
+def sniff(path: Path) -> str:
+    """The name of the format of a file or a folder. Plain text of no other format is `corners`."""
+    if path.is_dir():
+        return "geodatabase" if (path / "a00000001.gdbtable").is_file() else "folder"
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    for magic, kind in _MAGIC.items():
+        if head.startswith(magic):
+            return kind
+    for pattern, refusal in _REFUSED.items():
+        if re.match(pattern, head):
+            raise InputError(f"{path.name} {refusal}.")
+    text = decode(head).lstrip()
+    if not text:
+        raise InputError(f"{path.name} is empty. Export or copy it again.")
+    if text.startswith("<"):
+        return _xml_kind(path, text)
+    if re.match(r"\x1e?(\[\s*)?\{|\[\s*[\[\]]", text):
+        return "geojson"
+    if re.match(r"(999\s*\n.*\n\s*)*0\s*\n\s*SECTION\s*\n", text):
+        return "dxf"
+    if re.search(r"[\0-\x08]", text):
+        raise InputError(f"{path.name} is damaged, or of a format that cannot be read. Save it as {FORMATS}.")
+    return "corners"
+
+
+def _xml_kind(path: Path, text: str) -> str:
+    text = re.sub(r"<!--.*?(-->|\Z)", "", text, flags=re.S)
+    if "<!ENTITY" in text:
+        raise InputError(f"{path.name} declares XML entities, which are never expanded. Export it again without them.")
+    root = found[1] if (found := re.search(r"<(?:[\w.-]+:)?([\w.-]+)", text)) else ""
+    if root.lower() in ("kml", "document", "folder", "placemark"):
+        return "kml"
+    if root == "LandXML":
+        return "landxml"
+    if root.lower().startswith("ogrvrt"):
+        raise InputError(f"{path.name} is a VRT, which only points to other data. Give the file that it points to.")
+    if "opengis.net/gml" in text:
+        return "gml"
+    raise InputError(f"{path.name} is XML (<{root[:40]}>), but not KML, GML or LandXML. Save it as {FORMATS}.")
