@@ -31,5 +31,9 @@ class Field:
     """
     slopes: tuple[Slope, ...] = (Slope(),)
 
+    def __post_init__(self) -> None:
+        if not sum(slope.share for slope in self.slopes) > 0:
+            raise ValueError("A Field needs at least one Slope with a share above 0.")
+
 
 LARGE_PLANT = Field()

@@ -12,6 +12,7 @@ from layoutopt.energy.tracking import track
 from layoutopt.settings import Settings
 from layoutopt.spacing.rule import Rows
 from layoutopt.spacing.tracker import MODES
+from layoutopt.weather.clock import clock_hours
 from layoutopt.weather.model import MONTH_OF_DAY, REFERENCE_YEAR, YEAR_H
 
 _MONTH_OF_HOUR = np.repeat(MONTH_OF_DAY, 24)
@@ -52,8 +53,6 @@ def hourly(sky: Sky, rows: Rows, settings: Settings, field: Field = LARGE_PLANT)
 
     Light is the hour's mean in W/m², and `kwh_kwp` its energy. A tracker's `angle_deg` is negative toward the east.
     """
-    from layoutopt.weather.clock import clock_hours
-
     weather, steps = sky.weather, simulate(sky, rows, settings, field)
     hour, clock = clock_hours(weather, settings.site.timezone)
     day_hour = hour[sky.day]
@@ -73,8 +72,6 @@ def hourly(sky: Sky, rows: Rows, settings: Settings, field: Field = LARGE_PLANT)
 
 def monthly(sky: Sky, rows: Rows, settings: Settings, field: Field = LARGE_PLANT) -> pd.DataFrame:
     """The sums of the months 1 to 12: light in kWh/m², and `kwh_kwp`."""
-    from layoutopt.weather.clock import clock_hours
-
     weather, steps = sky.weather, simulate(sky, rows, settings, field)
     month = _MONTH_OF_HOUR[clock_hours(weather, settings.site.timezone)[0][sky.day]]
     sums: dict[str, Array] = {
