@@ -9,7 +9,7 @@ from layoutopt.energy.section import TINY, Rotation, Section
 from layoutopt.equipment.mounts import Mount
 
 FRAME_M = 0.02
-"""A string's loss sets in over this depth of shadow, about a module's frame, so that a grazing shadow costs nothing."""
+"""A string's loss sets in over this depth of shadow, about a module's frame, so that it has no jump at a graze."""
 
 
 class Shade(NamedTuple):
@@ -30,6 +30,18 @@ def _lit_width(cut: Section, turn: Rotation, rise: float, mount: Mount) -> Array
     to_top = lit - mount.ridge_gap_m / mount.width_m * cut.sun_z
     to_foot = to_top + turn.sin * cut.sun_x - turn.cos * cut.sun_z
     return np.where(cut.sun_x > 0, np.minimum(to_top, to_foot), lit)
+
+
+def _throw(cut: Section, turn: Rotation, per_beam: Array, mount: Mount) -> Array:
+    """The mean distance from the shadow to the row that casts it, along the sun's rays."""
+    ridge_gap = mount.ridge_gap_m / mount.width_m
+    at_edge = ((cut.pitch - ridge_gap) * turn.sin + cut.rise * turn.cos) * per_beam
+    if mount.type != "dome":
+        return at_edge
+    # The next dome's near table slopes down toward ours, so the rays are shorter at the shadow's foot.
+    foot_apart = (cut.pitch - ridge_gap - 2 * turn.cos) * turn.sin - cut.rise * turn.cos
+    at_foot = foot_apart / np.maximum(turn.sin * cut.sun_x - turn.cos * cut.sun_z, TINY)
+    return (at_edge + np.clip(at_foot, 0, at_edge)) / 2
 
 
 def _touched(depth: Array, mount: Mount) -> Array:
@@ -54,6 +66,6 @@ def row_shade(cut: Section, turn: Rotation, incidence: Array, mount: Mount, row_
     if np.isinf(row_length_m):
         return Shade(area, strings)
     # An oblique sun moves the shadow along the row, by the paper's x, and so leaves one end clear.
-    apart = (cut.pitch - mount.ridge_gap_m / mount.width_m) * turn.sin + cut.rise * turn.cos
-    length = np.maximum(1 - np.abs(cut.sun_y * apart) * per_beam * (mount.width_m / max(row_length_m, TINY)), 0)
+    shift = np.abs(cut.sun_y * _throw(cut, turn, per_beam, mount))
+    length = np.maximum(1 - shift * (mount.width_m / max(row_length_m, TINY)), 0)
     return Shade(area * length, strings * length)

@@ -11,7 +11,9 @@ from layoutopt.settings import Settings
 from layoutopt.weather.model import Weather
 from layoutopt.weather.monthly import EXTRATERRESTRIAL_W_M2
 
-_PEREZ_LOWEST_SUN = np.cos(np.radians(85))
+_LEAST_DIVISOR = np.cos(np.radians(85))  # Perez's own bound on the cosine of the zenith
+_LOWEST_SUN = np.cos(np.radians(87.5))
+"""Below this the sky is taken as isotropic, as in SAM. The bound above makes Perez's parts fall short of DHI there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +53,9 @@ def _prepare(weather: Weather, model: str) -> Sky:
     dhi, dni = weather.dhi[day], weather.dni[day] * (sun[2] > 0)
     from_sun, horizon = np.zeros((2, len(day)))
     if model == "perez":
-        lit = np.flatnonzero((sun[2] > 0) & (dhi > 0))  # twilight stays isotropic
+        lit = np.flatnonzero((sun[2] > _LOWEST_SUN) & (dhi > 0))
         from_sun[lit], horizon[lit] = _perez(dhi[lit], dni[lit], sun[2, lit], weather.time_h[day[lit]])
-    circumsolar = from_sun / np.maximum(sun[2], _PEREZ_LOWEST_SUN)
+    circumsolar = from_sun / np.maximum(sun[2], _LEAST_DIVISOR)
     return Sky(weather, day, sun, weather.ghi[day], dni, circumsolar, dhi - from_sun, horizon, weather.temp_c[day])
 
 
