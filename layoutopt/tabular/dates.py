@@ -29,6 +29,7 @@ _TIME = re.compile(
     r"(z|utc|gmt)? *(?:([+-])(\d\d?):?(\d\d)?)?",
     re.I,
 )
+_SPAN_END = re.compile(r" *[-–] *(\d.*)")
 _EXCEL_EPOCH = datetime.date(1899, 12, 30).toordinal()
 _UNIX_EPOCH = datetime.date(1970, 1, 1).toordinal()
 
@@ -138,6 +139,9 @@ def read_stamps(
         times.append(time)
     if len(columns) > 1:
         times = table.texts(columns[1])
+    # Of a span such as 13:00-14:00 the start counts. Its end differs from row to row, as no offset from UTC does.
+    if len({match[1] for time in set(times) if (match := _SPAN_END.search(time))}) > 3:
+        times = [_SPAN_END.sub("", time) for time in times]
     clock = _each(table, times, _time, "time of day")
     index = {text: i for i, text in enumerate(clock)}
     seconds, offset_h = np.array(list(clock.values())).reshape(-1, 2)[[index[text] for text in times]].T

@@ -19,6 +19,7 @@ _PARTS = {
 }
 _DATE = re.compile(r"\d{1,4}[-/.] ?\w{1,9}\.?[-/.] ?\d|\d{8}(\D|\d{4}|$)|\d\d?[-/.]\d\d?\.? +\d\d?:\d\d")
 _NAMED_DATE = re.compile(r"date|time|datum|zeit|fecha|data\b|epoch|unix")
+_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt) ?(?:([+-]\d\d?)(?::?(\d\d))?)?(?![a-z])", re.I)
 _TIME_OF_DAY = re.compile(r"\d\d?[:h]\d\d|\d\d? ?[ap]m$", re.I)
 
 
@@ -96,6 +97,14 @@ def find_stamps(table: Table, order: str | None = None, cure: str = "Write dates
     if len(columns) == 1 or _TIME_OF_DAY.match(table.cut(0, 1).texts(columns[1])[0]):
         return read_stamps(table, columns, order, cure)
     return Stamps(read_stamps(table, columns[:1], order, cure).local + _seconds(table, parts), None)
+
+
+def stated_offset_h(table: Table) -> float | None:
+    """The clock that the time column's name states, as `Time (UTC+1)` does."""
+    if not (match := _ZONE.search(" ".join(table.header[i] for i in time_columns(table) if i < len(table.header)))):
+        return None
+    hours = match[1] or "0"
+    return int(hours) + int(match[2] or 0) / (-60 if hours.startswith("-") else 60)
 
 
 def time_columns(table: Table) -> list[int]:

@@ -13,6 +13,7 @@ from layoutopt.errors import InputError
 from layoutopt.tabular.numbers import MISSING, is_number, shown_mark, spelled
 
 _SAMPLE = 400
+_TOTAL = re.compile(r"(grand )?(totale?|sum|summe|gesamt|mean|average):?", re.I)
 _TIME_LIKE = re.compile(r"\d{1,4}[-/.:]\d\d?|\d{8}|\d\d?[ -][^\W\d]{3,9}\.?[ -]\d\d")
 
 
@@ -54,7 +55,7 @@ class Table:
         return replace(self, rows=list(compress(self.rows, keep)), lines=list(compress(self.lines, keep)))
 
     def under(self, header_row: int, *, named: bool = True) -> Self:
-        """The data under a header: without a units row, repeats of the header, # comments and closing remarks.
+        """The data under a header: without a units row, repeats of the header, # comments, totals and closing remarks.
 
         If the header's last row does not name the columns, `named` is false.
         """
@@ -78,7 +79,7 @@ class Table:
 
     def _data(self, start: int, header: list[str]) -> Self:
         stop = len(self.rows)
-        while stop > start and not _values(self.rows[stop - 1]):
+        while stop > start and (not _values(self.rows[stop - 1]) or _TOTAL.fullmatch(self.rows[stop - 1][0].strip())):
             stop -= 1
         kept = [i for i in range(start, stop) if self.rows[i] != header and self.rows[i][0][:2] not in ("#", "# ")]
         return replace(self, rows=[self.rows[i] for i in kept], lines=[self.lines[i] for i in kept])
@@ -96,12 +97,27 @@ class Table:
             len(self.rows[start]) < len(self.rows[rest[0]]) and any(counts[rest[0] :])
         ):
             start = next(i for i in range(rest[0], len(counts)) if counts[i])
-        if start == 0 or len(self.rows[start - 1]) < min(width, usual):
+        while start and self._is_spoilt_data(start - 1):
+            start -= 1
+        # Several names over more values are a header over unquoted decimal commas, and no title.
+        is_short_header = start and self.delimiter == "," and len(self.rows[start - 1]) > 1 and not counts[start - 1]
+        if start == 0 or (len(self.rows[start - 1]) < min(width, usual) and not is_short_header):
             return replace(self._data(start, []), title=self.rows[:start])
         above = self.rows[start - 1]
         is_units = all(re.fullmatch(r"|[\[(].*|.*/.*|[kM]?Wh?|m|ft|°.?|deg|h|-", cell.strip()) for cell in above)
         has_names = start > 1 and not counts[start - 2] and len(self.rows[start - 2]) >= len(above)
         return self.under(start - 2 if is_units and has_names else start - 1)
+
+    def _is_spoilt_data(self, row: int) -> bool:
+        """Whether a row just above the data is data with a bad cell, which must not pass for a header or a title."""
+        cells, below = self.rows[row], self.rows[row + 1]
+        under_header = row > 0 and not _values(self.rows[row - 1]) and len(self.rows[row - 1]) >= len(below)
+        if len(below) == 1:
+            return under_header and (
+                cells[0].strip().lower() in MISSING - {"-"} or bool(re.search(r"\d\.\d", cells[0]))
+            )
+        starts_alike = _values(cells[:1]) == _values(below[:1])
+        return _values(cells) > 0 and (under_header or (starts_alike and len(cells) == len(below)))
 
     def texts(self, column: int) -> list[str]:
         """One column, trimmed. A row that ends before it gives an empty string."""

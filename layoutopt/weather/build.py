@@ -7,7 +7,7 @@ from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.settings.production import WeatherSettings
 from layoutopt.weather import alignment, components, gaps, typical, units
-from layoutopt.weather.clock import longitude_offset_h, offset_name
+from layoutopt.weather.clock import is_standard_time, longitude_offset_h, offset_name
 from layoutopt.weather.model import MONTH_OF_DAY, YEAR_H, Weather
 from layoutopt.weather.monthly import climate_of, from_monthly, monthly_temperatures_c
 from layoutopt.weather.record import MonthlyRecord, Record, Site
@@ -24,8 +24,9 @@ class _Reading:
     def __init__(self, record: Record, site: Site, settings: WeatherSettings) -> None:
         self.record, self.name, self.site, self.settings = record, record.name, site, settings
         self.line: Timeline = lay_out(record, settings)
-        self.notes = list(self.line.notes)
+        self.notes = [*record.notes, *self.line.notes]
         self.clock_h = longitude_offset_h(site.lon) if self.line.clock_h is None else self.line.clock_h
+        self.found_h: float | None = None
         self.time_h = self.line.middle_h - self.clock_h
 
     def course(self) -> Course:
@@ -37,7 +38,7 @@ class _Reading:
         if "ghi" not in raw and not ("dhi" in raw and len(raw) > 1):
             raise InputError(f"No light in {self.name}: its global light is missing in every row. Check the column.")
         key, sun = "ghi" if "ghi" in raw else "dhi", self.course()
-        typical.refuse_part_of_a_year(self.name, raw[key])
+        typical.refuse_part_of_a_year(self.name, components.global_light(raw, sun.up))
         stated = {quantity: self.settings.irradiance_unit or self.record.columns[quantity].unit for quantity in raw}
         unit = stated[key] or "W/m2"
         if key == "ghi":
@@ -61,18 +62,26 @@ class _Reading:
         moved = f"{abs(minutes):g} minutes {'later' if minutes > 0 else 'earlier'}"
         if line.clock_h is not None and abs(minutes) > doubt_min:
             self.notes.append(f"the light in {self.name} is off the sun's clock, so its times were moved {moved}")
-        elif not is_stated:
-            part = "its times" if line.is_labelled else "the middle of each step"
-            clock = offset_name(self.clock_h)
-            found = f"{moved} than written, in {clock}" if minutes else f"as written, in {clock}"
-            unsaid = "its time zone" if line.clock_h is None else "which part of a step its times name"
-            self.notes.append(f"{self.name} does not state {unsaid}, so by the sun {part} was taken to be {found}")
+        elif line.clock_h is None and line.is_labelled and minutes % 30 == 0:
+            self.found_h = self.clock_h - minutes / 60
+            self.notes.append(f"{self.name} states no time zone, and {offset_name(self.found_h)} fits the sun")
+        elif line.clock_h is None:
+            self.notes.append(
+                f"{self.name} states no time zone, and fits the sun if its times are in {offset_name(self.clock_h)}"
+                + (f" and its light belongs {moved}" if minutes else "")
+            )
+        elif not line.is_labelled:
+            part = "start" if minutes > 0 else "end" if minutes < 0 else "middle"
+            self.notes.append(f"by the sun, each time in {self.name} names the {part} of its step")
 
     def one_year(self, values: dict[str, Array], top_w_m2: Array) -> dict[str, Array]:
         chosen, most = typical.typical_year(values, top_w_m2, self.line.step_h, self.settings.max_gap_h)
+        year = typical.picked(values, chosen)
         if most > 1:
             self.notes.append(f"a typical year was made from the {most} years of {self.name}")
-        return typical.picked(values, chosen)
+            # One year on a wrong clock is lost among many, but matters if its months were chosen.
+            alignment.correction_min(self.name, alignment.measure(year, self.course()), 0, True)
+        return year
 
     def temperatures(self) -> dict[str, Array]:
         if "temp" not in self.line.values:
@@ -103,41 +112,60 @@ class _Reading:
                 "the dates, and that the light is measured on the horizontal."
             )
 
+    def sound(self, light: dict[str, Array], up: Array, top_w_m2: Array) -> dict[str, Array]:
+        """The light without false readings, and with a GHI wherever it or both its parts are known."""
+        step_h = self.line.step_h
+        light = {q: np.array([gaps.without_false_readings(y, top_w_m2, step_h) for y in light[q]]) for q in light}
+        if (own := light.get("ghi")) is not None:
+            max_gap_h = self.settings.max_gap_h
+            own = light["ghi"] = np.array([gaps.without_outages(year, top_w_m2, step_h, max_gap_h) for year in own])
+        light = components.without_dead_sensors(light | {"ghi": components.global_light(light, up)})
+        return light | ({} if own is None else {"own_ghi": own})
+
+    def complete(self, year: dict[str, Array], sun: Course, up: Array, top_w_m2: Array) -> tuple[Array, Array, Array]:
+        """GHI, DNI and DHI with no gaps."""
+        step_h, is_day = self.line.step_h, top_w_m2 > 0
+        if lost_h := gaps.checked_gaps_h(self.name, year["ghi"], is_day, step_h, self.settings.max_gap_h):
+            self.notes.append(f"{_hours(lost_h)} of missing daylight in {self.name} filled")
+        if dark := gaps.dark_runs(year["ghi"], top_w_m2, step_h):
+            first = dark[0][0].start + int((top_w_m2[dark[0][0]] > 250).argmax())
+            self.notes.append(
+                f"{self.name} has no light for {_hours(sum(hours for _, hours in dark))} of daylight from "
+                f"{gaps.day_name(first, step_h)} on, which was kept (raise weather.max_gap_h to fill it)"
+            )
+        ghi = gaps.fill_light(year["ghi"], top_w_m2, step_h)
+        dni, dhi, is_split = components.split(year, ghi, up, sun.top_w_m2)
+        is_known = is_day & (year["ghi"] > 0)
+        lacks_one = np.isnan([year[quantity] for quantity in ("own_ghi", "dni", "dhi") if quantity in year]).any(axis=0)
+        if derived_h := (lacks_one & is_known & ~is_split).sum() * step_h:
+            self.notes.append(f"{_hours(derived_h)} of one missing component in {self.name} filled from the other two")
+        if split_h := (is_split & is_known).sum() * step_h:
+            where = "" if is_split[is_known].all() else f" for {_hours(split_h)} in which they are missing"
+            self.notes.append(f"direct and diffuse light estimated from the global by Erbs's correlation{where}")
+        return ghi, dni, dhi
+
     def weather(self) -> Weather:
         step_h, (lat, lon, _) = self.line.step_h, self.site
         light = self.light_w_m2()
         self.align(light)
         sun = self.course()
         vectors = sun_vectors(lat, lon, self.time_h, 0 if self.record.is_instant else step_h)
-        up = vectors[:, 2]
-        lit = lit_part(sun, step_h)[0]
+        up, lit = vectors[:, 2], lit_part(sun, step_h)[0]
         top_w_m2 = sun.top_w_m2 * np.maximum(up, 0) * lit
-        for quantity, grid in light.items():
-            light[quantity] = np.array(
-                [gaps.without_false_readings(y, top_w_m2, step_h, quantity == "ghi") for y in grid]
-            )
-        light["ghi"] = components.global_light(light, up)
-        year = self.one_year(light | self.temperatures(), top_w_m2)
+        year = self.one_year(self.sound(light, up, top_w_m2) | self.temperatures(), top_w_m2)
         self.refuse_stray_light(year["ghi"], sun)
         self.notes += components.closure_notes(self.name, year, up)
-        if lost_h := gaps.checked_gaps_h(self.name, year["ghi"], top_w_m2 > 0, step_h, self.settings.max_gap_h):
-            self.notes.append(f"{_hours(lost_h)} of missing daylight in {self.name} filled")
-        ghi = gaps.fill_light(year["ghi"], top_w_m2, step_h)
-        dni, dhi, is_split = components.split(year, ghi, up, sun.top_w_m2)
-        if split_h := (is_split & np.isfinite(year["ghi"]) & (up > 0)).sum() * step_h:
-            where = "" if len(light) == 1 else f" for {_hours(split_h)}"
-            self.notes.append(f"direct and diffuse light estimated from the global{where} by Erbs's correlation")
+        ghi, dni, dhi = (np.where(lit > 0, part, 0.0) for part in self.complete(year, sun, up, top_w_m2))
         air_c = self.air_c(year.get("temp"), sun)
-        ghi, dni, dhi = (np.where(lit > 0, part, 0.0) for part in (ghi, dni, dhi))
         time_h, notes = self.time_h % YEAR_H, tuple(self.notes)
         return Weather(self.name, lat, lon, self.standard_h(), step_h, time_h, vectors, ghi, dni, dhi, air_c, notes)
 
     def standard_h(self) -> float | None:
         """The site's standard time: the stated one, else the file's clock, unless that is UTC or far from the sun's."""
-        for offset_h in (self.site.utc_offset_h, self.line.clock_h or None):
-            if offset_h is not None and abs((offset_h - self.site.lon / 15 + 12) % 24 - 12) <= 3.5:
-                return offset_h
-        return None
+        clock_h = self.found_h if self.line.clock_h is None else self.line.clock_h
+        is_utc = clock_h == 0 and "/" not in (self.settings.timezone or "").replace("Etc/", "")
+        known = (self.site.utc_offset_h, None if is_utc else clock_h)
+        return next((hours for hours in known if hours is not None and is_standard_time(hours, self.site.lon)), None)
 
 
 def _hours(hours: float) -> str:

@@ -30,6 +30,11 @@ def longitude_offset_h(lon: float) -> float:
     return float(round(((lon + 180) % 360 - 180) / 15))
 
 
+def is_standard_time(offset_h: float, lon: float) -> bool:
+    """Whether a clock can be that of a longitude. Western China's is the furthest from the sun, by three hours."""
+    return abs((offset_h - lon / 15 + 12) % 24 - 12) <= 3.5
+
+
 @functools.lru_cache(maxsize=64)
 def parse_timezone(name: str, setting_name: str) -> datetime.tzinfo:
     """The zone that a setting names, as an offset from UTC or as a region and a city."""
@@ -77,11 +82,12 @@ def clock_hours(weather: Weather, timezone: str | None) -> tuple[Array, str]:
 
     With no `timezone` the clock is the standard time that the weather file states, else that of the longitude.
     """
-    if timezone is None:
-        stated_h = weather.utc_offset_h
-        timezone = offset_name(longitude_offset_h(weather.lon) if stated_h is None else stated_h)
-    zone = parse_timezone(timezone, "site.timezone")
+    own_h = longitude_offset_h(weather.lon) if weather.utc_offset_h is None else weather.utc_offset_h
+    zone = parse_timezone(offset_name(own_h) if timezone is None else timezone, "site.timezone")
     ahead_h = _hourly_offsets_h(zone)[weather.time_h.astype(np.intp) % YEAR_H]
     name = zone.key if isinstance(zone, zoneinfo.ZoneInfo) else offset_name(float(ahead_h[0]))
+    if "/" in name and not name.startswith("Etc/") and not is_standard_time(ahead_h.min(), weather.lon):
+        # The weather is from another part of the world. Its noon must stay noon on the site's clock.
+        ahead_h = ahead_h - ahead_h.min() + own_h
     # A moment exactly on the hour belongs to the hour that it starts, whatever the rounding.
     return np.floor(weather.time_h + ahead_h + 1e-6).astype(np.intp) % YEAR_H, name

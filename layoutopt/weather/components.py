@@ -14,8 +14,21 @@ def global_light(light: dict[str, Array], up: Array) -> Array:
     """GHI, from its two parts wherever it is missing itself."""
     nothing = np.full(np.shape(next(iter(light.values()))), np.nan)
     beam = light["dni"] * np.maximum(up, 0) if "dni" in light else light.get("bhi", nothing)
-    ghi = light.get("ghi", nothing)
-    return np.where(np.isnan(ghi), beam + light.get("dhi", nothing), ghi)
+    ghi, total = light.get("ghi", nothing), beam + light.get("dhi", nothing)
+    # Where a logger wrote zeros for all three, the parts know no more than the whole.
+    return np.where(np.isnan(ghi) & ((total > 0) | (up <= 0) | ("ghi" not in light)), total, ghi)
+
+
+def without_dead_sensors(light: dict[str, Array]) -> dict[str, Array]:
+    """NaN for a zero in the direct or the diffuse light where the global light belies it or is missing itself."""
+    ghi, mended = light["ghi"], dict(light)
+    if "dhi" in light:
+        mended["dhi"] = np.where((light["dhi"] == 0) & ~(ghi < 50), np.nan, light["dhi"])
+    if "dni" in light:
+        unexplained = ghi - mended.get("dhi", np.where(np.isnan(ghi), np.nan, ghi))
+        is_dead = (unexplained > 100) | np.isnan(ghi) | (np.isnan(unexplained) & (light.get("dhi") == 0))
+        mended["dni"] = np.where((light["dni"] == 0) & is_dead, np.nan, light["dni"])
+    return mended
 
 
 def closure_notes(name: str, light: dict[str, Array], up: Array) -> list[str]:

@@ -11,6 +11,7 @@ from layoutopt.weather.model import MONTH_DAYS, MONTH_OF_DAY
 
 _SHORT_H = 3.0  # beyond this, the hours on either side say less than the days on either side
 _STUCK_H = 8.0
+_MAX_DARK_H = 72.0
 _MAX_LOST_SHARE = 0.2
 
 
@@ -22,8 +23,8 @@ def longest_gap(missing: Array, counts: Array) -> tuple[int, int]:
     return (int(starts[lengths.argmax()]), int(lengths.max())) if len(starts) else (0, 0)
 
 
-def without_false_readings(light: Array, top_w_m2: Array, step_h: float, is_global: bool) -> Array:
-    """NaN for what only looks like data: a stuck value, the code 999, or whole days of zeros in the global light."""
+def without_false_readings(light: Array, top_w_m2: Array, step_h: float) -> Array:
+    """NaN for what only looks like data: a value that is stuck into the night, or a code such as 999."""
     light = light.copy()
     for code in (99.9, 999, 999.9):
         if ((light == code) & (top_w_m2 <= 0)).any():
@@ -31,13 +32,38 @@ def without_false_readings(light: Array, top_w_m2: Array, step_h: float, is_glob
     for start, stop in zip(*runs((np.diff(light) == 0) & (light[1:] > 20)), strict=True):
         if (stop + 1 - start) * step_h >= _STUCK_H and top_w_m2[start : stop + 1].min() <= 0:
             light[start : stop + 1] = np.nan
-    if is_global:
-        starts, stops = runs(~(light > 0))
-        sunny_h = np.concatenate([[0], np.cumsum(top_w_m2 > 250)]) * step_h
-        for start, stop in zip(starts, stops, strict=True):
-            if sunny_h[stop] - sunny_h[start] > _SHORT_H:
-                light[start:stop] = np.nan
     return light
+
+
+def dark_runs(ghi: Array, top_w_m2: Array, step_h: float) -> list[tuple[slice, float]]:
+    """The runs of zeros through hours in which the sun is well up, each with its hours of daylight."""
+    starts, stops = runs(~(ghi > 0))
+    sunny_h = np.concatenate([[0], np.cumsum((top_w_m2 > 250) & (ghi == 0))]) * step_h
+    is_dark = sunny_h[stops] - sunny_h[starts] > _SHORT_H
+    spans = map(slice, starts[is_dark], stops[is_dark])
+    return [(span, float((top_w_m2[span] > 0).sum() * step_h)) for span in spans]
+
+
+def without_outages(ghi: Array, top_w_m2: Array, step_h: float, max_gap_h: float) -> Array:
+    """NaN for days of zeros that may be filled, and for those that are too many to accept.
+
+    A few dark days stay, since snow gives them and published years have them too.
+    """
+    ghi = ghi.copy()
+    for span, hours in dark_runs(ghi, top_w_m2, step_h):
+        if not max_gap_h < hours <= _MAX_DARK_H:
+            ghi[span] = np.nan
+    return ghi
+
+
+def day_name(step: int, step_h: float) -> str:
+    """The date of a step.
+
+    >>> day_name(32 * 24, 1.0)
+    '2 February'
+    """
+    day = int(step * step_h // 24)
+    return f"{day - MONTH_DAYS[: MONTH_OF_DAY[day]].sum() + 1} {calendar.month_name[MONTH_OF_DAY[day] + 1]}"
 
 
 def _long_runs(missing: Array, counts: Array, step_h: float) -> Array:
@@ -76,11 +102,10 @@ def checked_gaps_h(name: str, ghi: Array, is_day: Array, step_h: float, max_gap_
             "Give a whole year, or twelve monthly sums as weather.monthly_ghi."
         )
     if steps * step_h > max_gap_h + 1e-9:
-        day = int((start + is_day[start:].argmax()) * step_h // 24)
-        month = MONTH_OF_DAY[day]
+        day = day_name(start + int(is_day[start:].argmax()), step_h)
         raise InputError(
             f"A gap in {name}: {steps * step_h:.4g} hours of daylight are missing, marked as missing or all zero "
-            f"from {day - MONTH_DAYS[:month].sum() + 1} {calendar.month_name[month + 1]} on. Fill it, or raise "
+            f"from {day} on. Fill it, or raise "
             f"weather.max_gap_h (now {max_gap_h:g}) to have it filled from the days around it."
         )
     return lost_h

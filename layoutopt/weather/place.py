@@ -46,7 +46,7 @@ def mirrored(weather: Weather) -> Weather:
 def moved(weather: Weather, lat: float, lon: float) -> tuple[Weather, list[str]]:
     """The weather to use at a place, and all its notes."""
     km = float(distance_km(lat, lon, weather.lat, weather.lon))
-    if lat * weather.lat < 0 and max(abs(lat), abs(weather.lat)) > _EQUATOR_BELT_DEG:
+    if lat * weather.lat < 0 and abs(lat) > _EQUATOR_BELT_DEG:
         weather = mirrored(weather)
     far = [f"the weather file {weather.name} is from {km:.0f} km away"] if km > FAR_KM else []
     return weather, [*far, *weather.notes]

@@ -6,7 +6,6 @@ import http.client
 import json
 import os
 import tempfile
-import threading
 import time
 import urllib.error
 import urllib.parse
@@ -26,14 +25,12 @@ from layoutopt.weather.model import Weather
 
 TIMEOUT_S = 60.0
 RETRY_WAITS_S = (0.5, 1.0, 2.0, 4.0, 8.0)
-PAUSE_S = 0.25
-"""The least time between one process's calls. PVGIS allows 30 a second from one address, and a call takes longer."""
+TURN_S = 0.05
+"""One call at most starts in each such span. PVGIS allows 30 a second from one address."""
 _BUSY = (429, 502, 503, 504, 529)
 _MAX_WAIT_S = 60.0
 _MAX_BYTES = 2**25
 _OTHERWISE = "or give --weather a file or builtin"
-_turn = threading.Lock()
-_last_call_s = [float("-inf")]
 
 
 def rounded(lat: float, lon: float) -> tuple[float, float]:
@@ -41,11 +38,27 @@ def rounded(lat: float, lon: float) -> tuple[float, float]:
     return round(lat, 2) + 0.0, round((lon + 180) % 360 - 180, 2) + 0.0
 
 
-def _call(url: str) -> tuple[int, bytes, str]:
+def _wait_for_turn(folder: Path) -> None:
+    """Claim a span of time by making a file, which only one of all the processes that share the cache can do."""
+    while True:
+        turn = int(time.time() / TURN_S) + 1
+        claim = folder / f".turn-{turn}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            claim.touch(exist_ok=False)
+        except OSError as error:
+            time.sleep(TURN_S)
+            if isinstance(error, FileExistsError) and folder.is_dir():
+                continue
+            return  # with no cache to share, a process keeps to the limit on its own
+        time.sleep(max(0.0, (turn + 1) * TURN_S - time.time()))
+        claim.unlink(missing_ok=True)
+        return
+
+
+def _call(url: str, folder: Path) -> tuple[int, bytes, str]:
     """The status, the body and the Retry-After header."""
-    with _turn:
-        time.sleep(max(0.0, _last_call_s[0] + PAUSE_S - time.monotonic()))
-        _last_call_s[0] = time.monotonic()
+    _wait_for_turn(folder)
     request = urllib.request.Request(url, headers={"User-Agent": f"layoutopt/{__version__}"})
     try:
         try:
@@ -61,13 +74,13 @@ def _call(url: str) -> tuple[int, bytes, str]:
         ) from None
 
 
-def _fetch(url: str, place: str) -> str:
-    status, body, after = _call(url)
+def _fetch(url: str, place: str, folder: Path) -> str:
+    status, body, after = _call(url, folder)
     for wait_s in RETRY_WAITS_S:
         if status not in _BUSY:
             break
         time.sleep(min(float(after), _MAX_WAIT_S) if after.isdecimal() else wait_s)
-        status, body, after = _call(url)
+        status, body, after = _call(url, folder)
     text = decode(body)
     if status in _BUSY:
         tries = len(RETRY_WAITS_S) + 1
@@ -84,11 +97,11 @@ def _fetch(url: str, place: str) -> str:
     )
 
 
-def _weather(text: str) -> Weather:
+def _weather(text: str, max_gap_h: float) -> Weather:
     record = pvgis_json.read(text, "the reply of PVGIS")
     assert record.site is not None
     # The settings that describe a user's file say nothing of a reply.
-    return replace(build(record, record.site, WeatherSettings()), name="pvgis")
+    return replace(build(record, record.site, WeatherSettings(max_gap_h=max_gap_h)), name="pvgis")
 
 
 def _keep(path: Path, text: str) -> None:
@@ -110,10 +123,10 @@ def typical_year(lat: float, lon: float, settings: WeatherSettings) -> Weather:
     service = hashlib.sha256(settings.pvgis_url.encode()).hexdigest()[:8]
     path = folder / f"pvgis_{lat:.2f}_{lon:.2f}_{service}.json"
     with contextlib.suppress(OSError, InputError):  # a damaged copy is fetched again
-        return _weather(decode(path.read_bytes()))
+        return _weather(decode(path.read_bytes()), settings.max_gap_h)
     url = settings.pvgis_url + ("&" if "?" in settings.pvgis_url else "?") + query
-    text = _fetch(url, f"latitude {lat:.2f}, longitude {lon:.2f}")
-    weather = _weather(text)
+    text = _fetch(url, f"latitude {lat:.2f}, longitude {lon:.2f}", folder)
+    weather = _weather(text, settings.max_gap_h)
     try:
         _keep(path, text)
     except OSError:

@@ -42,6 +42,7 @@ class Record:
     """A stated offset: the light belongs this much later than the convention says."""
     is_instant: bool = False
     """Whether the values are of moments, as a satellite's are, and not means."""
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

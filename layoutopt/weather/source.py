@@ -18,7 +18,7 @@ from layoutopt.weather.record import MonthlyRecord, Record, Site
 
 T = TypeVar("T")
 _KEPT_YEARS = 32
-_KEPT_PLACES = 16  # no more than the caches behind them, so that one cell never has two years alive
+_KEPT_PLACES = 16
 
 
 def _checked(result: T | InputError) -> T:
@@ -73,9 +73,8 @@ class WeatherSource:
             raise SettingsError(f"No such place: latitude {lat:g}, longitude {lon:g}. Give degrees, latitude first.")
         if self._path is None:
             if self._kind == "pvgis":
-                weather = self._modelled(*pvgis.rounded(lat, lon))
-            else:
-                weather = self._modelled(lat, lon) if self.settings.monthly_ghi else builtin_weather(lat, lon)
+                return moved(self._modelled(*pvgis.rounded(lat, lon)), lat, lon)
+            weather = self._modelled(lat, lon) if self.settings.monthly_ghi else builtin_weather(lat, lon)
             return weather, list(weather.notes)
         path = self._folder.nearest(lat, lon) if self._folder else self._path
         own = self._folder is not None or _checked(self._record(path)).site is not None

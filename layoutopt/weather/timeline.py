@@ -8,6 +8,7 @@ import numpy as np
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.settings.production import WeatherSettings
+from layoutopt.tabular.series import year_seconds
 from layoutopt.weather.clock import parse_timezone
 from layoutopt.weather.model import YEAR_H
 from layoutopt.weather.record import Record
@@ -15,7 +16,6 @@ from layoutopt.weather.stamps import standard_offset_h, step_minutes, summer_hou
 from layoutopt.weather.units import without_codes
 
 _TO_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5, None: 0.0}
-_LEAP_DAY = 59
 _MAX_STEPS = 40_000_000
 
 
@@ -82,14 +82,6 @@ def _refuse_repeats(name: str, seconds: Array, columns: dict[str, Array]) -> Non
             )
 
 
-def _calendar(seconds: Array) -> tuple[Array, Array]:
-    """Each time's year, and its seconds into a year of 365 days, which are negative on 29 February."""
-    starts = seconds.astype("datetime64[s]").astype("datetime64[Y]")
-    year, within = starts.astype(np.int64) + 1970, seconds - starts.astype("datetime64[s]").astype(np.int64)
-    day = np.where((year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0)), within // 86400, 0)
-    return year, np.where(day == _LEAP_DAY, -1, within - 86400 * (day > _LEAP_DAY))
-
-
 def lay_out(record: Record, settings: WeatherSettings) -> Timeline:
     """Put each row in its step, on the file's standard time and without 29 February."""
     row_min = step_minutes(record.name, record.stamps.local)
@@ -109,7 +101,7 @@ def lay_out(record: Record, settings: WeatherSettings) -> Timeline:
     seconds = seconds - row_s * is_end
     # Steps that do not divide the hour are cut into pieces that do, and those are averaged to hours.
     pieces = row_s // step_s
-    year, within = _calendar((seconds[:, None] + np.arange(pieces) * step_s).ravel())
+    year, within = year_seconds((seconds[:, None] + np.arange(pieces) * step_s).ravel())
     kept, values = within >= 0, {}
     # Where no day and time comes twice the file is one year, whatever years its months were taken from.
     years, line = np.unique(year * (np.bincount(within[kept] // step_s).max(initial=0) > 1), return_inverse=True)

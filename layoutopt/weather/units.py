@@ -13,6 +13,7 @@ _POWERS_W = {"W/m2": 1.0, "kW/m2": 1000.0}
 _ENERGIES_WH = {"Wh/m2": 1, "kWh/m2": 1e3, "J/m2": 1 / 3600, "kJ/m2": 1 / 3.6, "MJ/m2": 1e3 / 3.6, "J/cm2": 10 / 3.6}
 _CODES = (6999, 7999, 9999, 9999.9, 99999, 999999)
 _CLEAR_DAY = (0.5, 0.92)  # a clear day's share of the light above the atmosphere, anywhere on land
+_MAX_SEASON_RATIO = 1.8
 _MAX_W_M2 = 2000.0
 _AIR_C = (-70.0, 60.0)
 
@@ -54,10 +55,20 @@ def checked_light_unit(name: str, ghi: Array, top_w_m2: Array, stated: str | Non
     per_day = ghi.shape[1] * 24 // YEAR_H
     days, top = ghi.reshape(len(ghi), 365, per_day), np.maximum(top_w_m2, 0).reshape(365, per_day).sum(axis=1)
     usable = (np.isfinite(days).mean(axis=2) > 0.25) & (top > top.max() / 3)
-    clearness = (np.nansum(days, axis=2) / np.maximum(top, 1))[usable]
-    clear = float(np.quantile(clearness, 0.9)) if len(clearness) else 0.0
+    clearness = np.nansum(days, axis=2) / np.maximum(top, 1)
+    usable &= clearness > 0
+    clear = float(np.quantile(clearness[usable], 0.9)) if usable.any() else 0.0
     if clear <= 0:
         raise InputError(f"No light in {name}: its global light is zero or missing on most days. Check the column.")
+    # A wrong latitude could pass for a wrong unit, but it changes the seasons unequally.
+    season = (np.arange(365) + 56) * 4 // 365 % 4
+    seasons = [np.quantile(found, 0.9) for i in range(4) if len(found := clearness[usable & (season == i)]) >= 20]
+    if seasons and max(seasons) > _MAX_SEASON_RATIO * min(seasons):
+        raise InputError(
+            f"The light in {name} does not fit the latitude: its clear days are {max(seasons) / min(seasons):.1f} "
+            "times as clear in one season as in another. Check the place and its sign, the dates, and that the unit "
+            "is the same all year."
+        )
     fits = [u for u in _POWERS_W | _ENERGIES_WH if _CLEAR_DAY[0] <= clear * factor(u, step_h) <= _CLEAR_DAY[1]]
     unit = stated or "W/m2"
     if unit in fits:

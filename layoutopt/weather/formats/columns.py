@@ -3,7 +3,7 @@
 import re
 
 from layoutopt.errors import InputError
-from layoutopt.tabular import Table, words
+from layoutopt.tabular import Table, time_columns, words
 from layoutopt.weather.record import Column
 from layoutopt.weather.units import light_unit, temp_unit
 
@@ -15,7 +15,7 @@ _NAMES = {
         f"(global|glob|shortwave|sw)( {_LIGHT})?|{_LIGHT}( global)?|g|slrw|swd|sw in|swdown"
         "|(radiacion|irradiancia|rayonnement|radiacao|radiazione)( solar| globale?)?( horizontal)?",
     ),
-    "dni": (f"dni|beamnor|dn|bni|(direct|beam) ?normal( {_LIGHT})?", f"beam|direct|(beam|direct) {_LIGHT}"),
+    "dni": (f"dni|beamnor|dn|bni|(direct|beam) ?normal( {_LIGHT})?", f"direct|beam( {_LIGHT})?"),
     "dhi": (f"dhi|diffhor|df|dif|diffuse ?(horizontal|horiz|hor)( {_LIGHT})?|diffusstrahlung", f"diffuse( {_LIGHT})?"),
     "bhi": (f"bhi|beamhor|(direct|beam) ?horizontal( {_LIGHT})?", "(?!)"),
     "temp": (
@@ -68,10 +68,18 @@ def data_table(rows: Table) -> Table:
     return table
 
 
+def guess_notes(table: Table) -> tuple[str, ...]:
+    """A note if the global light's column has a name that a tilted sensor's might have too."""
+    names = [table.header[i] for i in named_columns(table.header).get("ghi", [])]
+    doubtful = [name.replace(";", ",") for name in names if not re.fullmatch(_NAMES["ghi"][0], _name(name))]
+    return tuple(f"the column '{name}' was taken as global light on the horizontal" for name in doubtful)
+
+
 def read_columns(table: Table) -> dict[str, Column]:
     """The light and the temperature in a table, each with the unit that its name states."""
-    found = {}
-    for quantity, (column, *others) in named_columns(table.header).items():
+    found, times = {}, time_columns(table)
+    header = ["" if i in times else name for i, name in enumerate(table.header)]
+    for quantity, (column, *others) in named_columns(header).items():
         if others:
             raise InputError(
                 f"Two columns for one quantity in {table.name}: '{table.header[column]}' and "

@@ -3,11 +3,13 @@
 The typical year is in UTC, and its light is of the moment that lies the stated offset after each time.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
-from layoutopt.tabular import Table, month_number, read_stamps
+from layoutopt.tabular import Table, find_stamps, is_number, month_number, number
 from layoutopt.weather.formats.columns import header_row, read_columns
 from layoutopt.weather.formats.header import DATE_CURE, row_starting, stated, stated_site, tags
 from layoutopt.weather.record import MonthlyRecord, Record, Site
@@ -46,15 +48,23 @@ def monthly_record(name: str, place: Site, month: Array, columns: dict[str, Arra
     return MonthlyRecord(name, place, mean(ghi), dhi, mean(columns["t2m"]) if "t2m" in columns else None)
 
 
+def _without_legend(table: Table) -> Table:
+    stop = len(table.rows)
+    while stop and sum(map(is_number, table.rows[stop - 1])) < 2:
+        stop -= 1
+    return table.cut(0, stop)
+
+
 def _read_monthly(rows: Table, at: int) -> MonthlyRecord:
     # PVGIS parts its columns by two tabs.
     packed = [[cell for cell in row if cell.strip()] for row in rows.rows]
-    table = Table(rows.name, rows.delimiter, packed, rows.lines).under(at)
-    names = [name.lower() for name in table.header]
-    table = table.where([row[0].strip()[:4].isdigit() for row in table.rows])
-    months = [month_number(text) or (text.isdigit() and int(text)) for text in table.texts(1)]
+    table = _without_legend(replace(rows, rows=packed).under(at))
+    names = [name.lower().partition(" ")[0] for name in table.header]
+    if "month" not in names:
+        raise InputError(f"No months in {rows.name}: it has no column named month. Download it again.")
+    months = [month_number(text) or number(text) for text in table.texts(names.index("month"))]
     for i, month in enumerate(months):
-        if not 1 <= month <= 12 or len(table.rows[i]) != len(names):
+        if month not in range(1, 13) or len(table.rows[i]) != len(names):
             raise table.fault(i, "the row lacks its month or a value. Fill it in, or remove the row.")
     columns = {name: table.numbers(i) for i, name in enumerate(names) if name in ("h(h)_m", "kd", "t2m")}
     return monthly_record(rows.name, site(rows), np.array(months, int), columns)
@@ -66,9 +76,9 @@ def read(rows: Table, date_order: str | None) -> Record | MonthlyRecord:
             return _read_monthly(rows, at)
     if (names := header_row(rows)) is None:
         raise no_horizontal_light(rows.name)
-    table = rows.under(names)
-    table = table.where([row[0].strip()[:1].isdigit() or len(row) > 3 for row in table.rows])  # without the legend
+    table = _without_legend(rows.under(names))
     offset = tags(table.title, rows.delimiter).get("irradiance time offset", "0")
     shift_h = stated(rows.name, "irradiance time offset", offset, -2, 2)
-    stamps = read_stamps(table, [0], date_order, DATE_CURE)
+    if (stamps := find_stamps(table, date_order, DATE_CURE)) is None:
+        raise InputError(f"No times in {rows.name}: it has no rows with a time(UTC). Download it again.")
     return Record(rows.name, site(rows), stamps, read_columns(table), 0.0, "middle", shift_h, is_instant=True)

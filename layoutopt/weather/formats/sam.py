@@ -4,26 +4,18 @@ As in SAM, a row with a minute is of that moment, and a row without one is the m
 """
 
 from layoutopt.errors import InputError
-from layoutopt.tabular import Table, find_stamps, part_columns, words
+from layoutopt.tabular import Table, find_stamps, is_number, part_columns
 from layoutopt.weather.formats.columns import data_table, header_row, read_columns
-from layoutopt.weather.formats.header import DATE_CURE, stated, stated_site
+from layoutopt.weather.formats.header import DATE_CURE, site_row, stated, stated_site
 from layoutopt.weather.record import Label, Record, Site
-
-_ALIASES = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
-_ALIASES |= {"tz": "time zone", "timezone": "time zone"}
 
 
 def _about(rows: Table) -> dict[str, str]:
-    above = rows.rows[: header_row(rows) or 0]
-    for names, values in zip(above, above[1:], strict=False):  # noqa: RUF007
-        about = {_ALIASES.get(words(name), words(name)): value for name, value in zip(names, values, strict=False)}
-        if {"latitude", "longitude", "time zone"} <= set(about):
-            return about
-    return {}
+    return site_row(rows.rows[: header_row(rows) or 0])
 
 
 def matches(rows: Table) -> bool:
-    return bool(_about(rows))
+    return is_number(_about(rows).get("time zone", ""))
 
 
 def site(rows: Table) -> Site:
