@@ -11,7 +11,7 @@ from layoutopt.errors import InputError, SettingsError
 from layoutopt.text import read_text
 
 # The grids that PROJ would fetch give away where a parcel is.
-pyproj.network.set_network_enabled(False)
+pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
 
 WGS84 = pyproj.CRS.from_epsg(4326)
 _CURE = "Give an EPSG code such as EPSG:25830, WKT, a PROJ string, or the path of a .prj file."

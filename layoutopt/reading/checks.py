@@ -20,6 +20,7 @@ from layoutopt.reading.whereabouts import (
 MAX_AREA_HA = 20_000
 MAX_EXTENT_KM = 200
 MAX_VERTICES = 2_000_000
+_LOCAL_GRID_SIZE = 50_000
 _GEOD = pyproj.Geod(ellps="WGS84")
 
 
@@ -65,7 +66,10 @@ def check_place(layer: Layer, crs: pyproj.CRS, *, is_stated: bool, trust: bool, 
                 problem = f"Wrong CRS: {where}. {cure}{accept}."
             layer.problems.setdefault(row, problem)
         elif distance[i] > NEAR_DEG:
-            layer.notes[row].append(where + (f", so {pair} may be swapped" if is_swapped else ""))
+            hint = f", so {pair} may be swapped" if is_swapped else ", so the CRS may be wrong"
+            if np.abs(points[row]).max() < _LOCAL_GRID_SIZE and crs.is_projected:
+                hint = ", and its coordinates look like a local grid, which input.known_point places"
+            layer.notes[row].append(where + ("" if is_stated and hint.endswith("wrong") else hint))
 
 
 def check_extent(layer: Layer, crs: pyproj.CRS) -> None:

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 from layoutopt.errors import InputError, choices
 
 ID_COLUMNS = ("parcel", "id", "name")
+_INTEGER = r"-?(0|[1-9][0-9]{0,14})"
 _TAKEN = ("fid", "geom", "geometry")
 
 
@@ -36,6 +38,18 @@ def text_of(value: Any) -> str | None:
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
     return str(int(value)) if isinstance(value, float) and value.is_integer() and abs(value) < 1e18 else str(value)
+
+
+def numbers_from_text(attributes: pd.DataFrame) -> pd.DataFrame:
+    """For formats that hold only text: numbers where a column is plainly numbers. A code such as 007 stays text."""
+    for name in attributes.columns:
+        texts = [text_of(value) or None for value in attributes[name]]
+        is_id = re.search(r"(^|_)id$|parcel|name|label|ref|num", str(name), re.I)  # lot 12.10 is not lot 12.1
+        pattern = re.compile(_INTEGER if is_id else rf"{_INTEGER}(\.\d+)?")
+        if all(pattern.fullmatch(text) for text in texts if text):
+            values = [None if not text else float(text) if "." in text else int(text) for text in texts]
+            attributes[name] = pd.Series(values, attributes.index, object)
+    return attributes
 
 
 def _plain(column: pd.Series) -> pd.Series:
@@ -80,8 +94,10 @@ def raw_ids(attributes: pd.DataFrame, id_field: str | None, name: str) -> list[s
     for wanted in [id_field] if id_field else ID_COLUMNS:
         if wanted.casefold() in folded:
             column = names.index(wanted) if wanted in names else folded.index(wanted.casefold())
-            ids = [" ".join((text_of(value) or "").split()) for value in attributes.iloc[:, column].astype(object)]
-            if id_field or any(ids):
+            values = attributes.iloc[:, column].astype(object).tolist()
+            ids = [" ".join((text_of(value) or "").split()) for value in values]
+            # GML may give a feature a list of names.
+            if id_field or (any(ids) and not any(isinstance(value, list | np.ndarray) for value in values)):
                 return ids
     return None
 

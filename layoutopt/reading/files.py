@@ -4,9 +4,14 @@ import os
 import re
 from pathlib import Path
 
+import pyproj
+
 from layoutopt.errors import InputError
 from layoutopt.reading.archive import MAX_MEMBERS, is_litter
+from layoutopt.reading.layer import stated_crs
+from layoutopt.text import read_text
 
+LIST_SUFFIXES = (".csv", ".txt", ".tsv", ".xyz", ".pts", ".asc", ".dat", ".wkt")
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
 
 
@@ -36,6 +41,12 @@ def sidecar(path: Path, suffix: str) -> Path | None:
     return next((other for other in path.parent.iterdir() if other.name.lower() == usual.name.lower()), None)
 
 
+def prj_crs(path: Path) -> pyproj.CRS | None:
+    """The CRS of the .prj file beside a file, if there is one."""
+    prj = sidecar(path, ".prj")
+    return stated_crs(read_text(prj).strip()) if prj else None
+
+
 def folder_files(folder: Path) -> list[Path]:
     """The files under a folder, without litter. A File Geodatabase counts as one."""
     found: list[Path] = []
@@ -62,7 +73,7 @@ def source_files(path: str | os.PathLike[str]) -> list[Path]:
     else:
         # QGIS keeps the latest edits of an open GeoPackage in its write-ahead log.
         log = main.with_name(f"{main.name}-wal")
-        has_prj = main.suffix.lower() in (".dxf", ".csv", ".txt")
+        has_prj = main.suffix.lower() in (".dxf", *LIST_SUFFIXES)
         parts = [
             main,
             log if log.is_file() and log.stat().st_size else None,

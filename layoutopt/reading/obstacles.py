@@ -25,8 +25,9 @@ _CRS_SETTING = "its own crs setting"
 def read_obstacles(
     source: Any, *, layer: str | None, crs: str | None, parcel_options: InputSettings
 ) -> tuple[gpd.GeoDataFrame, list[str]]:
-    """The valid 2-D shapes of one layer, or of all, with their columns; and notes. No row mixes areas, lines and points.
+    """The valid 2-D shapes of one layer, or of all, with their columns; and notes.
 
+    No row mixes areas, lines and points.
     A file that names no CRS is in `crs`, or else is placed as `parcel_options` places the parcels.
     """
     name = source_name(source)

@@ -23,7 +23,7 @@ def choose_layer(layers: dict[str, Layer], name: str) -> Layer:
     """The one layer with polygons, or else with closed lines."""
     found = {key: layer for key, layer in layers.items() if is_area(layer).any()}
     for layer in (found or layers).values():
-        _close_lines(layer)
+        close_lines(layer)
     found = found or {key: layer for key, layer in layers.items() if is_area(layer).any()}
     found = found or {key: layer for key, layer in layers.items() if layer.problems}
     if len(found) > 1:
@@ -50,7 +50,7 @@ def _contents(shapes: Array) -> str:
     return " and ".join(counted(count, noun) for noun, count in counts.items() if count)
 
 
-def _close_lines(layer: Layer) -> None:
+def close_lines(layer: Layer) -> None:
     """Make polygons of the lines that close: each on its own, or else several end to end."""
     rows = np.flatnonzero((shapely.get_dimensions(layer.shapes) == 1) & ~shapely.is_empty(layer.shapes))
     rows = rows[np.isfinite(shapely.length(layer.shapes[rows]))]

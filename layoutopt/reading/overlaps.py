@@ -31,7 +31,7 @@ def containers(outlines: Array, *, exact: bool) -> dict[int, int]:
     One that sticks out counts if most of it is inside. That takes an overlay, which is skipped unless `exact`.
     """
     area, bounds = shapely.area(outlines), shapely.bounds(outlines)
-    tree, found = shapely.STRtree(outlines), {}
+    tree, found = shapely.STRtree(outlines), dict[int, int]()
     for start in range(0, len(outlines), _CHUNK):
         chunk = bounds[start : start + _CHUNK]
         inner, outer = tree.query(shapely.points((chunk[:, :2] + chunk[:, 2:]) / 2))

@@ -132,7 +132,7 @@ def _settle_inner(
     # One that straddles two parcels is kept clear in both.
     which, outer = shapely.STRtree(outers).query(layer.shapes[rows], "intersects")
     overlap = ~shapely.touches(layer.shapes[rows[which]], outers[outer])
-    inner = defaultdict(list)
+    inner: dict[int, list[shapely.Polygon]] = defaultdict(list)
     for row, parent in zip(rows[which[overlap]].tolist(), outer[overlap].tolist(), strict=True):
         inner[parent] += shapely.get_parts(layer.shapes[row]).tolist()
     for parent, count in Counter(outer[overlap].tolist()).items():

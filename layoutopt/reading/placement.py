@@ -11,12 +11,13 @@ from layoutopt.arrays import Array
 from layoutopt.crs import WGS84, crs_label, parse_crs
 from layoutopt.errors import InputError, SettingsError
 from layoutopt.reading.layer import Layer
-from layoutopt.reading.whereabouts import FAR_STATED_DEG, convert, likelihood, near_land, outside_deg, to_lonlat
+from layoutopt.reading.whereabouts import FAR_STATED_DEG, convert, likelihood, outside_deg, to_lonlat
 from layoutopt.settings.land import METRES_PER_UNIT, InputSettings
 
 MAX_GUESSED_SPAN_DEG = 0.5
 _GEOD = pyproj.Geod(ellps="WGS84")
 _CHUNK = 2000
+_EASTING_FIRST = "the first coordinate, or x, was taken as the easting (input.axis_order says otherwise)"
 
 
 def place(layer: Layer, options: InputSettings, name: str, crs_setting: str = "--crs") -> tuple[pyproj.CRS, bool]:
@@ -134,11 +135,7 @@ def _scale(layer: Layer, options: InputSettings, crs: pyproj.CRS, name: str) -> 
 def _settle_axes(layer: Layer, crs: pyproj.CRS, name: str) -> None:
     points = centres(layer)
     as_is, swapped = likelihood(points, crs), likelihood(points[:, ::-1], crs)
-    if crs.is_geographic and layer.axes == "unknown" and min(as_is, swapped) >= 3 and max(as_is, swapped) == 4:
-        # The atlas lacks small islands, so being at sea decides only for the open sea.
-        is_doubtful = near_land(to_lonlat(np.array([points[0], points[0, ::-1]]), crs)).all()
-    else:
-        is_doubtful = as_is == swapped >= 3
+    is_doubtful = as_is == swapped >= 3
     if is_doubtful and layer.axes == "unknown":
         lon, lat = to_lonlat(np.array([points[0], points[0, ::-1]]), crs).T
         raise InputError(
@@ -149,8 +146,8 @@ def _settle_axes(layer: Layer, crs: pyproj.CRS, name: str) -> None:
     if swapped > as_is and swapped >= 3:
         _swap(layer)
         layer.remarks.append("the northing or latitude was taken to come first, as the other order is no likely place")
-    elif is_doubtful and crs.is_projected:
-        layer.remarks.append("the easting was taken to come first (input.axis_order = yx reads the other order)")
+    elif crs.is_projected and (is_doubtful or (swapped >= 3 and layer.axes == "unknown")):
+        layer.remarks.append(_EASTING_FIRST)
 
 
 def _place_local_grid(layer: Layer, options: InputSettings, crs: pyproj.CRS, name: str) -> None:
@@ -187,6 +184,8 @@ def _place_local_grid(layer: Layer, options: InputSettings, crs: pyproj.CRS, nam
     move(layer, lay_off)
     _unwrap(layer, crs)
     layer.remarks.append(f"placed from a local grid (unit {unit})")
+    if layer.axes == "usual" and not options.axis_order:
+        layer.remarks.append(_EASTING_FIRST)
 
 
 def _unwrap(layer: Layer, crs: pyproj.CRS) -> None:

@@ -1,6 +1,5 @@
-"""Polygons from rings, lines and arcs."""
+"""Polygons from rings and lines."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,10 +9,6 @@ import shapely
 from layoutopt.arrays import Array
 from layoutopt.reading.layer import UNCLOSED
 from layoutopt.reading.repair import mend, parts_of
-
-SAGITTA_M = 0.002
-"""The furthest that a flattened curve lies from the true one."""
-MAX_ARC_POINTS = 5000
 
 
 def polygon_of(rings: Sequence[Array], notes: list[str]) -> Any:
@@ -67,18 +62,3 @@ def _snap_ends(lines: Array, gap: float) -> Array:
     np.minimum.at(leader, end, near)
     points[ends] = points[ends[leader]]
     return shapely.linestrings(points, indices=owner)
-
-
-def arc_points(start: Array, end: Array, centre: Array, *, clockwise: bool, sagitta: float) -> Array:
-    """Points along a circular arc, with both ends exact. Equal ends make a full circle."""
-    (radius, first), (last_radius, last) = (
-        (math.hypot(*v), math.atan2(v[1], v[0])) for v in (start - centre, end - centre)
-    )
-    sign = -1 if clockwise else 1
-    sweep = (sign * (last - first)) % math.tau or math.tau
-    step = math.sqrt(8 * sagitta / max(radius, sagitta))
-    share = np.linspace(0, 1, min(math.ceil(sweep / step), MAX_ARC_POINTS) + 2)
-    angles, radii = first + sign * sweep * share, radius + (last_radius - radius) * share
-    points = centre + radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
-    points[0], points[-1] = start, end
-    return points

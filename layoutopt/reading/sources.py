@@ -11,7 +11,7 @@ from typing import Any
 
 from layoutopt.errors import InputError, choices
 from layoutopt.reading.archive import Unpacker
-from layoutopt.reading.files import folder_files, local_path
+from layoutopt.reading.files import LIST_SUFFIXES, folder_files, local_path
 from layoutopt.reading.formats.frame import frame_layer
 from layoutopt.reading.layer import Context, Layer, Offer
 from layoutopt.reading.sniff import FORMATS, sniff
@@ -22,7 +22,6 @@ _READERS = {"geopackage": "gdal", "geodatabase": "gdal", "flatgeobuf": "gdal"}
 # In a folder, a file with one of these suffixes must be readable. Any other may be a manual or metadata.
 _DATA_SUFFIXES = (".gpkg", ".shp", ".geojson", ".kml", ".kmz", ".gml", ".fgb", ".parquet", ".dxf", ".zip", ".gdb")
 _MAYBE_SUFFIXES = (".json", ".xml", ".landxml", ".geojsonl", ".geoparquet", ".sqlite", ".gz")
-_LIST_SUFFIXES = (".csv", ".txt", ".tsv", ".xyz", ".pts", ".asc", ".dat", ".wkt", "")
 
 
 def source_name(source: Any) -> str:
@@ -77,7 +76,7 @@ def _offers(path: Path, context: Context, unpacker: Unpacker, depth: int) -> lis
         raise InputError(f"{path.name} holds no boundary file. It needs one of: {FORMATS}.")
     if len(files) > 1 and all(file.suffix.lower() == ".kml" for file in files):
         kml = importlib.import_module("layoutopt.reading.formats.kml")
-        return kml.joint_offers(files, path.stem)
+        return kml.joint_offers(files, path.stem, context)
     found = [(file, offer) for file in files for offer in _offers(file, context, unpacker, depth + 1)]
     uses = Counter(offer.name for _, offer in found)
     return [
@@ -95,7 +94,7 @@ def _data_files(folder: Path) -> list[Path]:
     if len(files) == 1 and files[0].suffix.lower() not in (".dbf", ".shx", ".prj"):
         return files
     data = [file for file in files if file.is_dir() or file.suffix.lower() in _DATA_SUFFIXES or _is_data(file)]
-    lists = [file for file in files if file.suffix.lower() in _LIST_SUFFIXES]
+    lists = [file for file in files if file.suffix.lower() in LIST_SUFFIXES]
     return data or list(filter(_is_no_manual, lists))
 
 

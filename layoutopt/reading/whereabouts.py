@@ -82,5 +82,7 @@ def likelihood(points: Array, crs: pyproj.CRS) -> int:
     lonlat = to_lonlat(points[:: len(points) // 100 + 1], crs)
     distance = outside_deg(lonlat, crs)
     inside = distance <= NEAR_DEG
-    tests = [np.isfinite(distance), distance <= FAR_GIVEN_DEG, inside, inside & near_land(lonlat, 1)]
+    # In degrees land is the only evidence, and the atlas lacks small islands, so only the open sea counts.
+    on_land = near_land(lonlat, REACH_CELLS if crs.is_geographic else 1)
+    tests = [np.isfinite(distance), distance <= FAR_GIVEN_DEG, inside, inside & on_land]
     return int(np.sort(np.sum(tests, axis=0))[len(lonlat) // 2])

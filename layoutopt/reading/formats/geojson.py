@@ -3,7 +3,6 @@
 GDAL would follow a `crs` link over the network, and reads neither UTF-16 nor a legacy code page.
 """
 
-import functools
 import json
 import re
 from collections.abc import Iterator
@@ -17,7 +16,7 @@ from shapely.errors import ShapelyError
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
-from layoutopt.reading.layer import UNREADABLE, Context, Feature, Layer, Offer, layer_of, stated_crs
+from layoutopt.reading.layer import UNREADABLE, Context, Feature, Offer, layer_of, stated_crs
 from layoutopt.reading.rings import nest_rings, polygon_of
 from layoutopt.text import read_text
 
@@ -39,12 +38,8 @@ def offers(path: Path, context: Context) -> list[Offer]:
         raise InputError(f"{path.name} names several CRSs. Export it again in one.")
     layer.crs, layer.implies_degrees = next(iter(found), None), not named
     name = documents[0].get("name") if documents and isinstance(documents[0], dict) else None
-    load = functools.partial(_same, layer)
-    return [Offer(path.stem, load)] + ([Offer(name, load, False)] if isinstance(name, str) else [])
-
-
-def _same(layer: Layer) -> Layer:
-    return layer
+    aliases = [name] if isinstance(name, str) and name != path.stem else []
+    return [Offer(title, lambda: layer, title == path.stem) for title in (path.stem, *aliases)]
 
 
 def _documents(text: str, named: list[Any]) -> Iterator[Any]:

@@ -7,10 +7,9 @@ import tempfile
 from pathlib import Path
 
 from layoutopt.errors import InputError
-from layoutopt.reading.files import sidecar
+from layoutopt.reading.files import prj_crs, sidecar
 from layoutopt.reading.formats.gdal import is_plain, read_layer, session
-from layoutopt.reading.layer import Context, Layer, Offer, stated_crs
-from layoutopt.text import read_text
+from layoutopt.reading.layer import Context, Layer, Offer
 
 _SAMPLE_BYTES = 2**24
 _NO_CODE_PAGE = (0, 0x57)  # 0x57 is "the system's own", which many writers put on anything
@@ -43,8 +42,7 @@ def _load(path: Path, context: Context) -> Layer:
         _check_records(path, parts[".dbf"], source.with_suffix(".shx"), len(layer.shapes))
     else:
         remarks.append("the .dbf file is missing, so there are no attributes")
-    if layer.crs is None and ".prj" in parts:
-        layer.crs = stated_crs(read_text(parts[".prj"]).strip())
+    layer.crs = layer.crs or prj_crs(path)
     layer.remarks += remarks
     return layer
 

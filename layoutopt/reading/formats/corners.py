@@ -1,0 +1,160 @@
+"""A surveyor's list of corners as delimited text, and text with a column of WKT."""
+
+import functools
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from layoutopt.arrays import Array
+from layoutopt.errors import InputError
+from layoutopt.reading.columns import numbers_from_text
+from layoutopt.reading.files import prj_crs
+from layoutopt.reading.formats import wkt
+from layoutopt.reading.formats.corner_columns import Axes, group_labels, guessed_axes, named_axes
+from layoutopt.reading.layer import Context, Feature, Layer, Offer, counted, layer_of, stated_crs
+from layoutopt.reading.placement import can_only_be_degrees
+from layoutopt.reading.repair import parts_of
+from layoutopt.reading.rings import nest_rings
+from layoutopt.tabular import Table, parse_rows
+from layoutopt.text import read_text
+
+_PART = r"\d{1,3}(?:\.\d+|,\d+(?= ?[°º'′’\"″”]))?"
+_ANGLE = re.compile(
+    rf"""(?<![\w.])(?:(?P<before>[NSEW]) ?)?(?P<minus>-)?(?P<deg>{_PART}) ?[°º](?: ?(?P<min>{_PART}) ?['′’])?"""
+    rf"""(?: ?(?P<sec>{_PART}) ?(?:""|"|''|″|”|’’))?(?(before)|(?: ?(?P<after>[NSEWO])\b)?)"""
+)
+_POINT_COLUMNS = re.compile(r"buffer|radi[ou]|diam|crown", re.I)
+
+
+def offers(path: Path, context: Context) -> list[Offer]:
+    text = read_text(path, context.options.encoding)
+    if wkt.holds_wkt(text):
+        return [Offer(path.stem, functools.partial(wkt.load, text, path))]
+    table, axes = _table(text, path.name)
+    readings = {"outline": _outlines, "points": _points, "line": _lines}
+    default = _obstacles if context.for_obstacles else _outlines
+
+    def load(build: Any) -> Layer:
+        points = np.column_stack([table.numbers(axes.east), table.numbers(axes.north)])
+        layer: Layer = build(table, points, group_labels(table, axes, context.options.id_field))
+        code = re.search(r"EPSG\W{0,3}(\d{4,5})\b", " ".join(" ".join(row) for row in table.title), re.I)
+        layer.crs = prj_crs(path) or stated_crs(code and int(code[1]))
+        layer.axes, layer.implies_degrees, layer.is_swapped = axes.sureness, axes.is_degrees, axes.north < axes.east
+        if not table.header and axes.sureness == "usual" and can_only_be_degrees(layer):
+            layer.axes = "unknown"  # maps on the web write the latitude first, and a GIS the longitude
+        return layer
+
+    return [Offer(path.stem, functools.partial(load, default))] + [
+        Offer(name, functools.partial(load, build), False) for name, build in readings.items()
+    ]
+
+
+def _table(text: str, name: str) -> tuple[Table, Axes]:
+    text, hemispheres = _decimal_degrees(text)
+    rows = parse_rows(text, name)
+    for row, cells in enumerate(rows.rows[:50]):
+        if axes := named_axes(cells):
+            table = rows.under(row)
+            break
+    else:
+        table = rows.body()
+        axes = guessed_axes(table)
+    if len(hemispheres) > 1 and (hemispheres[0] in "NS") != (hemispheres[1] in "NS") and axes.sureness != "known":
+        first, second = sorted(axes[:2])
+        axes = Axes(*((second, first) if hemispheres[0] in "NS" else (first, second)), "known", True)
+    if not table.rows:
+        raise InputError(f"{name} has a header but no corners. Give one corner a line.")
+    _check_nothing_lost(rows, table, axes)
+    return table, axes
+
+
+def _check_nothing_lost(rows: Table, table: Table, axes: Axes) -> None:
+    """A first corner with a slip in it looks like a title or a header, and must not be dropped as one."""
+    first = rows.lines.index(table.lines[0])
+    above = rows.rows[first - 1] if first else []
+    for column in axes[:2]:
+        cell, below = ("".join(row[column : column + 1]).strip() for row in (above, table.rows[0]))
+        if re.fullmatch(r"-?\d[\d., ]*", cell) and len(cell) > 2 and cell[:2] == below[:2]:
+            raise rows.fault(first - 1, f"'{' '.join(above)[:80]}' is not a whole corner. Correct it, or remove it.")
+
+
+def _decimal_degrees(text: str) -> tuple[str, list[str]]:
+    """The text with angles such as 40°25'12"N as plain numbers, and their hemispheres."""
+    hemispheres = []
+
+    def replace(angle: re.Match[str]) -> str:
+        parts = [float((angle[key] or "0").replace(",", ".")) for key in ("deg", "min", "sec")]
+        letter = angle["before"] or angle["after"]
+        if max(parts[1:]) > 60 or (angle["before"] and re.match(r" ?[EW]\b", text[angle.end() :][:3])):
+            return angle[0]  # a bearing such as N 45°30' E is no coordinate
+        if letter:
+            hemispheres.append(letter)
+        sign = -1 if angle["minus"] or letter in ("S", "W", "O") else 1
+        return f"{sign * (parts[0] + parts[1] / 60 + parts[2] / 3600):.10f}"
+
+    return _ANGLE.sub(replace, text) if re.search("[°º]", text) else text, hemispheres
+
+
+_Groups = tuple[str, list[str]] | None
+
+
+def _grouped(points: Array, groups: _Groups) -> list[tuple[dict[str, str], Array]]:
+    if groups is None:
+        return [({}, points)]
+    rows = defaultdict(list)
+    for row, label in enumerate(groups[1]):
+        rows[label].append(row)
+    is_id = groups[0].casefold() in ("parcel", "id", "name")
+    return [({groups[0]: label} | ({} if is_id else {"id": label}), points[i]) for label, i in rows.items()]
+
+
+def _rings(points: Array) -> list[Array]:
+    """Several rings if the list comes back to its start, and so does each stretch after that."""
+    rings, start, corners = [], 0, points.tolist()
+    for i, corner in enumerate(corners):
+        if i >= start + 3 and corner == corners[start]:
+            rings.append(points[start : i + 1])
+            start = i + 1
+    return rings if rings and (points[start:] == points[start - 1]).all() else [points]
+
+
+def _outlines(table: Table, points: Array, groups: _Groups) -> Layer:
+    features = []
+    for values, corners in _grouped(points, groups):
+        if len(corners) < 3:
+            problem = f"Not an area: it has {counted(len(corners), 'corner')}. List three or more, in order round it."
+            features.append(Feature(shapely.MultiPoint(corners), values, (), problem))
+            continue
+        rings = [shapely.Polygon(ring) for ring in _rings(corners)]
+        notes = [] if shapely.is_valid(rings).all() else ["its sides cross, so check that the corners are in order"]
+        shape = nest_rings(rings)
+        features += [Feature(part, values, notes) for part in ([shape] if groups else parts_of(shape, 2))]
+    return layer_of(features)
+
+
+def _lines(table: Table, points: Array, groups: _Groups) -> Layer:
+    found = _grouped(points, groups)
+    return layer_of([Feature(shapely.LineString(p) if len(p) > 1 else shapely.Point(p[0]), v) for v, p in found])
+
+
+def _points(table: Table, points: Array, groups: _Groups) -> Layer:
+    values = [dict(zip(table.header, map(str.strip, row), strict=False)) for row in table.rows]
+    layer = layer_of([Feature(*pair) for pair in zip(shapely.points(points), values, strict=True)])
+    layer.attributes = numbers_from_text(layer.attributes)
+    return layer
+
+
+def _obstacles(table: Table, points: Array, groups: _Groups) -> Layer:
+    """A list of trees and an area's corners look alike, so the reading is always reported."""
+    layer = _outlines(table, points, groups)
+    is_closed = len(points) > 3 and (points[0] == points[-1]).all()
+    if layer.problems or (not (is_closed or groups) and (layer.notes or _POINT_COLUMNS.search(" ".join(table.header)))):
+        layer = _points(table, points, groups)
+        layer.remarks.append("the rows were read as single points (the layer outline or line joins them)")
+    else:
+        layer.remarks.append("the rows were read as the corners of an area (the layer points or line says otherwise)")
+    return layer
