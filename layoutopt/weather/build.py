@@ -51,7 +51,7 @@ class _Reading:
         """Put the times on the sun's clock."""
         line, sun, key = self.line, self.course(), "ghi" if "ghi" in light else "dhi"
         is_stated = line.is_labelled and line.clock_h is not None
-        doubt_min = 0 if line.is_labelled else line.row_h * 30
+        doubt_min = 0 if line.is_labelled else round(line.row_h * 60) / 2
         # Measured years are looked at one by one, since a logger's clock may have been reset between them.
         full = [i for i, year in enumerate(light[key]) if np.isfinite(year).reshape(365, -1).any(axis=1).mean() > 0.5]
         years = [{q: grid[i] for q, grid in light.items()} for i in full] if len(full) > 1 else []
@@ -60,7 +60,7 @@ class _Reading:
         minutes = alignment.correction_min(self.name, lag, doubt_min, is_stated)
         self.time_h = self.time_h + minutes / 60
         moved = f"{abs(minutes):g} minutes {'later' if minutes > 0 else 'earlier'}"
-        if line.clock_h is not None and abs(minutes) > doubt_min:
+        if line.clock_h is not None and abs(minutes) not in (0, doubt_min):
             self.notes.append(f"the light in {self.name} is off the sun's clock, so its times were moved {moved}")
         elif line.clock_h is None and line.is_labelled and minutes % 30 == 0:
             self.found_h = self.clock_h - minutes / 60

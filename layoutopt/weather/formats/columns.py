@@ -1,6 +1,7 @@
 """Which column holds which quantity, by the names that formats, loggers and people give them."""
 
 import re
+import unicodedata
 
 from layoutopt.errors import InputError
 from layoutopt.tabular import Table, time_columns, words
@@ -30,7 +31,7 @@ _NOT_HORIZONTAL = re.compile(r"poa|tilt|inclin|plane|\(i\)|clear", re.I)
 
 
 def _name(cell: str) -> str:
-    known = _PVGIS.get(cell.strip().lower().partition(" ")[0])
+    known = _PVGIS.get(unicodedata.normalize("NFKC", cell).strip().lower().partition(" ")[0])
     return known or ("" if _NOT_HORIZONTAL.search(cell) else _TRAILER.sub("", words(cell)))
 
 

@@ -9,7 +9,7 @@ from layoutopt.weather.record import Record, Site
 def _station(rows: Table) -> list[str] | None:
     """The line of id, name, state, zone, latitude, longitude and elevation."""
     above = rows.rows[: row_starting(rows, r"date \(mm/dd/yyyy\)") or 0]
-    return next((row for row in above if len(row) >= 7 and is_number(row[-1])), None)
+    return next((row for row in above if len(row) >= 6 and is_number(row[-1])), None)
 
 
 def matches(rows: Table) -> bool:
@@ -17,7 +17,9 @@ def matches(rows: Table) -> bool:
 
 
 def site(rows: Table) -> Site:
-    zone, lat, lon = (_station(rows) or [])[-4:-1]
+    cells = _station(rows) or []
+    # Counted from the end where a comma in the station's name has added a cell.
+    zone, lat, lon = cells[-4:-1] if len(cells) > 7 else cells[3:6]
     return stated_site(rows.name, lat, lon, zone)
 
 
