@@ -21,6 +21,12 @@ def _values(row: list[str]) -> int:
     return sum(is_number(cell) or bool(_TIME_LIKE.match(cell.strip())) for cell in row)
 
 
+def _is_closing(row: list[str]) -> bool:
+    """Whether a last row is a total or a remark. Mistyped numbers are neither, and must be reported."""
+    is_mistyped = sum(bool(re.match(r"\s*[-+]?\d\S*\s*$", cell)) for cell in row) >= min(2, len(row))
+    return bool(_TOTAL.fullmatch(row[0].strip())) or not (_values(row) or is_mistyped)
+
+
 @dataclass(frozen=True)
 class Table:
     """Rows without blank ones and without trailing empty cells, so they may differ in length."""
@@ -79,7 +85,7 @@ class Table:
 
     def _data(self, start: int, header: list[str]) -> Self:
         stop = len(self.rows)
-        while stop > start and (not _values(self.rows[stop - 1]) or _TOTAL.fullmatch(self.rows[stop - 1][0].strip())):
+        while stop > start and _is_closing(self.rows[stop - 1]):
             stop -= 1
         kept = [i for i in range(start, stop) if self.rows[i] != header and self.rows[i][0][:2] not in ("#", "# ")]
         return replace(self, rows=[self.rows[i] for i in kept], lines=[self.lines[i] for i in kept])

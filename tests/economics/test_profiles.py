@@ -33,7 +33,7 @@ def dated(index, name="price", **options):
 
 
 def test_weekends():
-    np.testing.assert_array_equal(is_weekend(), YEAR.weekday >= 5)
+    np.testing.assert_array_equal(is_weekend(), YEAR.day_of_week >= 5)
 
 
 @pytest.mark.parametrize(
@@ -88,10 +88,13 @@ UNDATED = {
     "long": (lines("hour,month,price", ((h, m + 1, GRID[m][h]) for h in range(24) for m in range(12))), BY_BOTH),
     "year": (lines("hour,price", enumerate(BY_BOTH)), BY_BOTH),
     "a row a day": (pd.DataFrame(BY_BOTH.reshape(365, 24), YEAR[::24]).to_csv(index_label="date"), BY_BOTH),
-    "week": (lines("hour,Weekend,Weekday", ((h, -h, h) for h in range(24))), np.where(YEAR.weekday < 5, HOUR, -HOUR)),
+    "week": (
+        lines("hour,Weekend,Weekday", ((h, -h, h) for h in range(24))),
+        np.where(YEAR.day_of_week < 5, HOUR, -HOUR),
+    ),
     "week across": (
         pd.DataFrame([[7] * 24, [3] * 24], ["weekday", "weekend"]).to_csv(),
-        np.where(YEAR.weekday < 5, 7, 3),
+        np.where(YEAR.day_of_week < 5, 7, 3),
     ),
     "beside a load": (lines("load_kwh,price", ((9, h) for h in range(24))), HOUR),
 }

@@ -43,6 +43,7 @@ def test_one_column_with_decimal_commas():
         ("x,y\n1,2\n3,oops\n5,6", "line 3: 'oops' in column y"),
         ("x,y\n1,oops\n3,4\n5,6", "line 2: 'oops' in column y"),
         ("x,y\n1,\n3,4\n5,6", "line 2: column y is empty"),
+        ("x,y\n1,2\n3,4\n5O,6O", "line 4: '6O' in column y"),
         ("1,oops\n3,4\n5,6", "line 1: 'oops' in column 2"),
         ("x;y\n1;2,5\n3;4,5\n5;6.5", "another decimal mark"),
         ("x;y\n1;1.234\n3;950", "decimal mark or a thousands separator"),
