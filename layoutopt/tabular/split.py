@@ -10,7 +10,7 @@ from layoutopt.tabular.table import Table
 from layoutopt.text import read_text
 
 _SAMPLE_CHARS = 200_000
-_QUOTED = re.compile(r'"[^"\n]*"')
+_QUOTED = re.compile(r'(?<![^\s,;|])"[^"\n]*"(?:"[^"\n]*")*')  # within a cell, the mark stands for seconds
 _DECIMAL_COMMA = re.compile(r"[+-]?\d[\d.]*,\d+(?:[eE][+-]?\d+)?")
 # Between blanks, a date stays with its time and a name with its bracketed unit.
 _WORD = re.compile(

@@ -33,6 +33,10 @@ def test_the_same_table_however_it_is_written(text):
     )
 
 
+def test_seconds_of_arc_are_no_quotation():
+    assert parse_rows("39°45'00\"N 3°00'07\"W", "t.csv").rows == [["39°45'00\"N", "3°00'07\"W"]]
+
+
 def test_one_column_with_decimal_commas():
     assert table("price\n12,5\n7,25\n3").numbers(0).tolist() == [12.5, 7.25, 3]
 
