@@ -1,7 +1,6 @@
 """Unpacking archives into a scratch folder, within limits."""
 
 import gzip
-import lzma
 import re
 import tempfile
 import zipfile
@@ -16,7 +15,7 @@ MAX_MEMBERS = 10_000
 MAX_SWELLING = 200
 """How many times its own size an archive may unpack to, once past `FREE_BYTES`. Padded .dbf files reach about 100."""
 FREE_BYTES = 100 * 2**20
-_DAMAGED = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError, ValueError)
+_DAMAGED = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError, ValueError)
 
 
 def is_litter(name: str) -> bool:
@@ -65,6 +64,8 @@ class Unpacker:
                 continue
             if member.flag_bits & 1:
                 raise InputError(f"{path.name} needs a password. Unpack it yourself.")
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise NotImplementedError("its compression is unusual")  # zipfile cannot bound the others' memory
             # On Windows a colon would name a drive.
             with archive.open(member) as stream:
                 self._copy(stream, folder.joinpath(*(part.replace(":", "_") for part in parts)), path)

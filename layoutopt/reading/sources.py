@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from layoutopt.errors import InputError, choices
+from layoutopt.errors import InputError, SettingsError, choices
 from layoutopt.reading.archive import Unpacker
 from layoutopt.reading.files import LIST_SUFFIXES, folder_files, local_path
 from layoutopt.reading.formats.frame import frame_layer
@@ -38,6 +38,12 @@ def read_layers(
     if not isinstance(source, str | os.PathLike):
         return {"": frame_layer(source)}
     path = local_path(source)
+    try:
+        b"0".decode(options.encoding or "utf-8", "replace")
+    except (LookupError, ValueError):
+        raise SettingsError(
+            f"input.encoding = '{options.encoding}' is no code page. Name one such as cp1250."
+        ) from None
     with tempfile.TemporaryDirectory(prefix="layoutopt-", ignore_cleanup_errors=True) as scratch, _os_errors(path):
         context = Context(options, Path(scratch), for_obstacles)
         offers = _offers(path, context, Unpacker(context.scratch), 0)

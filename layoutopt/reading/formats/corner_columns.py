@@ -1,6 +1,5 @@
 """Which columns of a list of corners hold the coordinates, and which tells the parcels apart."""
 
-import itertools
 import re
 import unicodedata
 from typing import Literal, NamedTuple
@@ -45,7 +44,9 @@ def named_axes(header: list[str]) -> Axes | None:
 
     def find(pattern: str) -> int | None:
         hits = [i for i, name in enumerate(words) if any(re.fullmatch(pattern, word) for word in name)]
-        hits = [i for i in hits if all(re.fullmatch(f"{pattern}|x|y|n|e", word) for word in words[i])]
+        hits = [
+            i for i in hits if all(re.fullmatch(f"{pattern}|[xynesw]|north|east|south|west", word) for word in words[i])
+        ]
         # "Latitude N" is no northing, and in "N°, E, N" the first is the point's number.
         hits = [i for i in hits if not re.fullmatch(r"n\s*[°º.]", header[i].strip(), re.I)]
         return hits[0] if hits else None
@@ -72,6 +73,8 @@ def guessed_axes(table: Table) -> Axes:
             f"{table.name}, line {table.lines[0]}: it is not clear which of the {table.width} columns are the "
             "coordinates. Name them in a header, such as point,easting,northing,z or lon,lat."
         )
+    if set(table.texts(numeric[0] + 1)) <= {"N", "S"} and set(table.texts(numeric[1] + 1)) <= {"E", "W"}:
+        return Axes(numeric[1], numeric[0], "known")
     return Axes(numeric[0], numeric[1], "unknown" if numeric[0] else "usual")
 
 
@@ -109,8 +112,9 @@ def group_labels(table: Table, axes: Axes, id_field: str | None) -> tuple[str, l
         columns = list(range(min(axes.east, axes.north)))
     for column in columns:
         # A spreadsheet often names a parcel on its first row alone.
-        texts = table.texts(column)
-        labels: list[str] = list(itertools.accumulate(texts, lambda last, text: text or last))
+        labels = table.texts(column)
+        for row in range(1, len(labels)):
+            labels[row] = labels[row] or labels[row - 1]
         if any(labels) and len(labels) >= 3 * len(set(labels)):
             return table.header[column] if table.header else "parcel", labels
     return None

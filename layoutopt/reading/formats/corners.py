@@ -14,6 +14,7 @@ from layoutopt.errors import InputError
 from layoutopt.reading.columns import numbers_from_text
 from layoutopt.reading.files import prj_crs
 from layoutopt.reading.formats import wkt
+from layoutopt.reading.formats.angles import BEARING, decimal_degrees, signed
 from layoutopt.reading.formats.corner_columns import Axes, group_labels, guessed_axes, named_axes
 from layoutopt.reading.layer import Context, Feature, Layer, Offer, counted, layer_of, stated_crs
 from layoutopt.reading.placement import can_only_be_degrees
@@ -22,11 +23,6 @@ from layoutopt.reading.rings import nest_rings
 from layoutopt.tabular import Table, parse_rows
 from layoutopt.text import read_text
 
-_PART = r"\d{1,3}(?:\.\d+|,\d+(?= ?[°º'′’\"″”]))?"
-_ANGLE = re.compile(
-    rf"""(?<![\w.])(?:(?P<before>[NSEW]) ?)?(?P<minus>-)?(?P<deg>{_PART}) ?[°º](?: ?(?P<min>{_PART}) ?['′’])?"""
-    rf"""(?: ?(?P<sec>{_PART}) ?(?:""|"|''|″|”|’’))?(?(before)|(?: ?(?P<after>[NSEWO])\b)?)"""
-)
 _POINT_COLUMNS = re.compile(r"buffer|radi[ou]|diam|crown", re.I)
 
 
@@ -39,7 +35,7 @@ def offers(path: Path, context: Context) -> list[Offer]:
     default = _obstacles if context.for_obstacles else _outlines
 
     def load(build: Any) -> Layer:
-        points = np.column_stack([table.numbers(axes.east), table.numbers(axes.north)])
+        points = np.column_stack([signed(table, axes.east, "west"), signed(table, axes.north, "south")])
         layer: Layer = build(table, points, group_labels(table, axes, context.options.id_field))
         code = re.search(r"EPSG\W{0,3}(\d{4,5})\b", " ".join(" ".join(row) for row in table.title), re.I)
         layer.crs = prj_crs(path) or stated_crs(code and int(code[1]))
@@ -54,18 +50,21 @@ def offers(path: Path, context: Context) -> list[Offer]:
 
 
 def _table(text: str, name: str) -> tuple[Table, Axes]:
-    text, hemispheres = _decimal_degrees(text)
+    has_bearings = bool(BEARING.search(text, 0, 65536))
+    text, is_lat_first = decimal_degrees(text)
     rows = parse_rows(text, name)
     for row, cells in enumerate(rows.rows[:50]):
         if axes := named_axes(cells):
             table = rows.under(row)
             break
     else:
+        if has_bearings or re.search(r"\b(bearing|azimuth?|rumbo)\b.*\bdist", text[:2000], re.I):
+            raise InputError(f"{name} lists bearings, not corners. Give each corner's coordinates, under a header.")
         table = rows.body()
         axes = guessed_axes(table)
-    if len(hemispheres) > 1 and (hemispheres[0] in "NS") != (hemispheres[1] in "NS") and axes.sureness != "known":
+    if is_lat_first is not None and axes.sureness != "known":
         first, second = sorted(axes[:2])
-        axes = Axes(*((second, first) if hemispheres[0] in "NS" else (first, second)), "known", True)
+        axes = Axes(*((second, first) if is_lat_first else (first, second)), "known", True)
     if not table.rows:
         raise InputError(f"{name} has a header but no corners. Give one corner a line.")
     _check_nothing_lost(rows, table, axes)
@@ -73,30 +72,20 @@ def _table(text: str, name: str) -> tuple[Table, Axes]:
 
 
 def _check_nothing_lost(rows: Table, table: Table, axes: Axes) -> None:
-    """A first corner with a slip in it looks like a title or a header, and must not be dropped as one."""
-    first = rows.lines.index(table.lines[0])
-    above = rows.rows[first - 1] if first else []
-    for column in axes[:2]:
-        cell, below = ("".join(row[column : column + 1]).strip() for row in (above, table.rows[0]))
-        if re.fullmatch(r"-?\d[\d., ]*", cell) and len(cell) > 2 and cell[:2] == below[:2]:
-            raise rows.fault(first - 1, f"'{' '.join(above)[:80]}' is not a whole corner. Correct it, or remove it.")
-
-
-def _decimal_degrees(text: str) -> tuple[str, list[str]]:
-    """The text with angles such as 40°25'12"N as plain numbers, and their hemispheres."""
-    hemispheres = []
-
-    def replace(angle: re.Match[str]) -> str:
-        parts = [float((angle[key] or "0").replace(",", ".")) for key in ("deg", "min", "sec")]
-        letter = angle["before"] or angle["after"]
-        if max(parts[1:]) > 60 or (angle["before"] and re.match(r" ?[EW]\b", text[angle.end() :][:3])):
-            return angle[0]  # a bearing such as N 45°30' E is no coordinate
-        if letter:
-            hemispheres.append(letter)
-        sign = -1 if angle["minus"] or letter in ("S", "W", "O") else 1
-        return f"{sign * (parts[0] + parts[1] / 60 + parts[2] / 3600):.10f}"
-
-    return _ANGLE.sub(replace, text) if re.search("[°º]", text) else text, hemispheres
+    """A first or last corner with a slip in it looks like a title or a remark, and must not be dropped as one."""
+    for end, step in ((0, -1), (-1, 1)):
+        row = rows.lines.index(table.lines[end]) + step
+        beyond = rows.rows[row] if 0 <= row < len(rows.rows) else []
+        is_count = beyond == [str(len(table.rows))]
+        for column in axes[:2]:
+            cell, corner = ("".join(cells[column : column + 1]).strip() for cells in (beyond, table.rows[end]))
+            if (
+                re.fullmatch(r"-?\d[\d.,OolI]{2,}", cell)
+                and cell[0] == corner[:1]
+                and abs(len(cell) - len(corner)) < 4
+                and not is_count
+            ):
+                raise rows.fault(row, f"'{' '.join(beyond)[:80]}' is not a whole corner. Correct it, or remove it.")
 
 
 _Groups = tuple[str, list[str]] | None

@@ -30,6 +30,7 @@ from layoutopt.text import read_text
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "us-ft"}
 """By the value of $INSUNITS."""
 _FILLS = ("HATCH", "MPOLYGON")
+_BARE_POLYLINE = re.compile(r"\nLWPOLYLINE *\n((?: *[1-9]\d* *\n.*\n)+)")
 _GAP_SHARE = 1e-4
 _BROKEN = (DXFError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError, StopIteration, ShapelyError)
 
@@ -77,6 +78,8 @@ def _open(path: Path, encoding: str | None) -> tuple[Any, int]:
         text = read_text(path, toencoding(page[1].upper()))
     if not re.search(r"\n\s*0\s*\n\s*(EOF|ENDSEC)\s*(\Z|\n\W*\Z)", text[-2000:]):
         raise InputError(f"{path.name} is cut short. Save or copy it again.")
+    if "LWPOLYLINE" in text and "AcDbPolyline" not in text:
+        text = _BARE_POLYLINE.sub(_with_markers, text)
     if "AcDbPolyline" in text or "AcDbHatch" in text:
         text = _as_modern(text, version[1] if version else None)
     try:
@@ -84,6 +87,16 @@ def _open(path: Path, encoding: str | None) -> tuple[Any, int]:
     except DXFError:
         document, _ = recover.read(io.BytesIO(text.encode()))
     return document, document.units if "$INSUNITS" in text[:65536] else 0
+
+
+def _with_markers(entity: re.Match[str]) -> str:
+    """Scripts write polylines without the subclass markers that ezdxf needs."""
+    tags = re.findall(r" *(\d+) *\n(.*)\n", entity[1])
+    common, own = (
+        "".join(f"{code}\n{value}\n" for code, value in tags if code != "100" and (code in ("8", "67")) == is_common)
+        for is_common in (True, False)
+    )
+    return f"\nLWPOLYLINE\n100\nAcDbEntity\n{common}100\nAcDbPolyline\n{own}"
 
 
 def _as_modern(text: str, version: str | None) -> str:

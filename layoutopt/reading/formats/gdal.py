@@ -83,7 +83,8 @@ def offers(path: Path, context: Context) -> list[Offer]:
 def _check_geopackage(path: Path) -> None:
     """Other SQLite files are refused, since their virtual tables can open any data source."""
     with path.open("rb") as file:
-        if file.read(72)[68:70] != b"GP" and path.suffix.lower() != ".gpkg":
+        head = file.read(2**20)
+        if head[68:70] != b"GP" and b"gpkg_contents" not in head:
             raise InputError(f"{path.name} is an SQLite database but not a GeoPackage. Save it as a GeoPackage.")
 
 

@@ -37,6 +37,8 @@ def offers(path: Path, context: Context) -> list[Offer]:
     if len(found) > 1:
         raise InputError(f"{path.name} names several CRSs. Export it again in one.")
     layer.crs, layer.implies_degrees = next(iter(found), None), not named
+    if any(isinstance(document, dict) and document.get("exceededTransferLimit") for document in documents):
+        layer.remarks.append("the file is only one page of a server's answer, so features may be missing")
     name = documents[0].get("name") if documents and isinstance(documents[0], dict) else None
     aliases = [name] if isinstance(name, str) and name != path.stem else []
     return [Offer(title, lambda: layer, title == path.stem) for title in (path.stem, *aliases)]
@@ -48,10 +50,8 @@ def _documents(text: str, named: list[Any]) -> Iterator[Any]:
         is_esri = "spatialReference" in item
         if is_esri or (item.get("crs") and item.keys() & {"features", "geometry", "coordinates", "geometries"}):
             named.append(item["spatialReference" if is_esri else "crs"])
-        is_shape = "type" in item and isinstance(item.get("coordinates", item.get("geometries")), list)
-        if is_shape or isinstance(item.get("rings", item.get("paths")), list):
-            return _shape(item)
-        return item
+        is_shape = item.keys() == {"type", "coordinates"} and item["type"] in ("Polygon", "MultiPolygon")
+        return _shape(item) if is_shape else item
 
     decoder, at = json.JSONDecoder(object_hook=convert, strict=False), 0
     while (gap := _BETWEEN.match(text, at)) and gap.end() < len(text):
@@ -71,18 +71,21 @@ def _points(positions: Any) -> Array:
 
 def _shape(item: dict[str, Any]) -> Feature:
     notes: list[str] = []
+    parts: Any
     kind, parts = str(item.get("type")).lower(), item.get("coordinates")
     try:
+        if "x" in item:
+            kind, parts = "point", [item["x"], item["y"]]
         if "rings" in item:
             return Feature(nest_rings([polygon_of([_points(ring)], notes) for ring in item["rings"]]), {}, notes)
         if "paths" in item:
             kind, parts = "multilinestring", item["paths"]
         if kind == "geometrycollection":
-            members = item["geometries"]
+            members = [part if isinstance(part, Feature) else _shape(part) for part in item["geometries"]]
             problem = next((member.problem for member in members if member.problem), None)
             notes = [note for member in members for note in member.notes]
             return Feature(shapely.GeometryCollection([m.shape for m in members if m.shape]), {}, notes, problem)
-        if not parts or parts == [[]]:
+        if parts in ([], [[]]) or (parts is None and "coordinates" in item):
             return Feature(None, {})
         build, join = {
             "point": (lambda part: shapely.points(_points([part])[0]), shapely.multipoints),
@@ -109,11 +112,13 @@ def _features(item: Any, path: Path) -> Iterator[Feature]:
         if item.get("id") is not None and "id" not in map(str.lower, values):
             values = {"id": item["id"], **values}
         shape = item.get("geometry")
-        if isinstance(shape, dict) and "x" in shape and "y" in shape:
-            shape = _shape({"type": "Point", "coordinates": [shape["x"], shape["y"]]})
+        if shape and isinstance(shape, dict):
+            shape = _shape(shape)
         if not isinstance(shape, Feature):
             shape = Feature(None, {}, (), UNREADABLE.format("it is not a GeoJSON geometry") if shape else None)
         yield shape._replace(values=values)
+    elif isinstance(item, dict) and item.keys() & {"coordinates", "geometries", "rings", "paths"}:
+        yield _shape(item)
     else:
         raise InputError(f"{path.name} is JSON, but not GeoJSON. Export it from a GIS as GeoJSON or GeoPackage.")
 
