@@ -1,1 +1,58 @@
-"""layoutopt."""
+"""A parcel of land in, the solar plant to build there out."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from layoutopt.errors import InputError, LayoutError, OutputError, SettingsError
+from layoutopt.version import __version__
+
+if TYPE_CHECKING:
+    from layoutopt.api.packing import Packed, pack
+    from layoutopt.api.plants import design, load
+    from layoutopt.api.simulation import Simulation, simulate
+    from layoutopt.api.spacing import row_spacing
+    from layoutopt.layout import Layout
+    from layoutopt.settings import Settings
+    from layoutopt.spacing.summary import Spacing
+
+# Each name is imported when it is first used, so that `layoutopt --help` answers at once.
+_HOMES = {
+    "Layout": "layout",
+    "Packed": "api.packing",
+    "Settings": "settings",
+    "Simulation": "api.simulation",
+    "Spacing": "spacing.summary",
+    "design": "api.plants",
+    "load": "api.plants",
+    "pack": "api.packing",
+    "row_spacing": "api.spacing",
+    "simulate": "api.simulation",
+}
+__all__ = [
+    "InputError",
+    "Layout",
+    "LayoutError",
+    "OutputError",
+    "Packed",
+    "Settings",
+    "SettingsError",
+    "Simulation",
+    "Spacing",
+    "__version__",
+    "design",
+    "load",
+    "pack",
+    "row_spacing",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'layoutopt' has no attribute {name!r}")
+    value = globals()[name] = getattr(importlib.import_module(f"layoutopt.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

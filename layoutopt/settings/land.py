@@ -100,7 +100,9 @@ class ExclusionSettings(Section):
 
     path: str = setting(..., "Any file that parcels can be read from.", is_path=True)
     layer: str | None = setting(None, "Its layer. Unset: all of its layers.")
-    buffer_m: float = setting(0.0, "The distance to keep. Lines and points need one.", "m", ge=0, le=20000)
+    buffer_m: float = setting(
+        0.0, "The distance to keep. At 0, tables only just miss a line or a point.", "m", ge=0, le=20000
+    )
     buffer_field: str | None = setting(None, "A column of distances in metres; buffer_m fills its blanks.")
     crs: str | None = setting(None, "Its CRS, if it names none.")
 

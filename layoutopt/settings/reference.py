@@ -58,16 +58,27 @@ def _default(field: FieldInfo) -> str:
     return "" if field.is_required() or field.default in (None, ()) else json.dumps(field.default)
 
 
-def settings_template() -> str:
-    """A settings file in which every default is explained, and commented out so that presets still apply."""
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def settings_template(settings: Settings) -> str:
+    """A settings file with what `settings` states. Each default is explained, and commented out so presets apply."""
+    stated = settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     lines = ["# layoutopt settings. Remove the # before a key to change it.", "# Use: --config FILE.toml"]
+    lines += [f"{name} = {_toml(stated[name])}" for name in _HEADINGS if name in stated]
     for heading, section in _sections():
         lines += ["", f"# {section.__doc__}", f"# {heading}" if heading in _HEADINGS.values() else heading]
+        own = stated.get(heading[1:-1], {})
         for name, field in section.model_fields.items():
             unit, values = extra(field, "unit"), allowed(field)
             about = f"{field.description}{f' Unit: {unit}.' if unit else ''}{f' Takes {values}.' if values else ''}"
             lines += textwrap.wrap(about, 110, initial_indent="## ", subsequent_indent="## ")
-            lines.append(f"# {name} = {_default(field)}".rstrip())
+            lines.append(f"{name} = {_toml(own[name])}" if name in own else f"# {name} = {_default(field)}".rstrip())
     return "\n".join(lines) + "\n"
 
 

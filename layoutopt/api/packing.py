@@ -1,0 +1,104 @@
+"""Packing a polygon in plain metres, with no map, weather or money."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from layoutopt.arrays import Array
+from layoutopt.equipment.mounts import one_mount
+from layoutopt.errors import InputError, SettingsError, choices
+from layoutopt.search.packers import Tables, single_tables
+from layoutopt.search.plot import Plot, asked_angles
+from layoutopt.settings.load import Assignments, Config, load_settings
+from layoutopt.site.usable import areas, usable_land
+from layoutopt.spacing.rule import check_pitch, given_pitch_m, space_rows
+
+MAX_AREA_HA = 20_000
+MAX_EXTENT_KM = 200
+_FLAGS = ("mount", "pitch", "gcr", "tilt", "azimuth", "packing", "offsets", "roads", "target_mwp", "lat")
+_USUAL_LAT = 40.0
+_NO_ROADS = np.array([])
+_NOTHING = shapely.MultiPolygon()
+
+
+class Packed:
+    """Tables on a polygon."""
+
+    def __init__(self, plot: Plot, pitch_m: float, origin: Array) -> None:
+        self._plot, self._origin = plot, origin
+        self._placed, _ = plot.place(pitch_m)
+        self.pitch_m, self.tilt_deg, self.azimuth_deg = pitch_m, plot.tilt_deg, plot.azimuth_deg
+        self.modules = int(self._placed.counts @ self._placed.stock.modules)
+
+    def __repr__(self) -> str:
+        return f"<Packed: {self.modules} modules on {len(self.footprints)} tables>"
+
+    @cached_property
+    def _tables(self) -> Tables:
+        return single_tables(self._placed, self._plot.mount, self.tilt_deg)
+
+    @cached_property
+    def footprints(self) -> Array:
+        """One polygon for each table, by row and then along it."""
+        outlines = self._tables.outlines()
+        return shapely.polygons((outlines.reshape(-1, 2) @ self._plot.turn.T + self._origin).reshape(-1, 5, 2))
+
+    @property
+    def kinds(self) -> Array:
+        """Each table's kind, such as 1Vx56."""
+        return np.array([table.kind for table in self._plot.mount.tables])[self._tables.kind]
+
+    def modules_at(self, pitch: float) -> int:
+        """The modules that the same land holds at another pitch, before any target or dropping of strays."""
+        if not pitch >= self._placed.stock.width_m:
+            check_pitch(self._plot.mount, self.tilt_deg, np.nan_to_num(pitch))
+        return int(self._plot.packer.count(pitch) @ self._placed.stock.modules)
+
+
+def _checked(polygon: Any) -> tuple[shapely.Geometry, Array]:
+    """The polygon, valid and near the origin, and where that origin was."""
+    if not isinstance(polygon, shapely.Polygon | shapely.MultiPolygon):
+        raise InputError(
+            f"pack takes a shapely Polygon or MultiPolygon in metres, not a {type(polygon).__name__}. "
+            "For a file or a GeoDataFrame, use layoutopt.design."
+        )
+    if polygon.is_empty:
+        return _NOTHING, np.zeros(2)
+    points = shapely.get_coordinates(polygon)
+    origin = np.floor(points.min(axis=0))
+    if not (points.max(axis=0) - origin).max() <= MAX_EXTENT_KM * 1000 or polygon.area > MAX_AREA_HA * 1e4:
+        raise InputError(
+            f"The polygon is beyond the limits of {MAX_AREA_HA:,} ha and {MAX_EXTENT_KM} km, or is not finite. "
+            "Check that it is in metres, or split it."
+        )
+    land = shapely.transform(polygon, lambda points: points - origin)
+    return land if land.is_valid else areas(shapely.make_valid(land, method="structure")), origin
+
+
+def pack(
+    polygon: shapely.Geometry, *, setback: float = 0.0, config: Config = None, set: Assignments = None, **flags: Any
+) -> Packed:
+    """Fill a polygon whose coordinates are metres, with y to the north.
+
+    The other keywords are mount (tracker-1v), pitch or gcr, tilt, azimuth, packing, offsets, roads, target_mwp and lat.
+    The pitch rule needs lat. Without it, the default tilt and azimuth are those of 40° N.
+
+    >>> pack(shapely.box(0, 0, 100, 130), mount="tracker-1v", pitch=5.055)
+    <Packed: 2240 modules on 40 tables>
+    """
+    if unknown := [name for name in flags if name not in _FLAGS]:
+        raise SettingsError(f"pack has no option {unknown[0]}. {choices(unknown[0], _FLAGS)}")
+    settings = load_settings(config, set, setback=setback, **flags)
+    mount, layout, lat = one_mount(settings), settings.layout, settings.site.lat
+    if "best" in (layout.pitch, layout.tilt, layout.azimuth):
+        raise SettingsError("pack has no weather or prices to judge the best by. Use layoutopt.design.")
+    if lat is None and given_pitch_m(mount, layout) is None:
+        raise SettingsError("pack needs a pitch or a gcr, or lat for the pitch rule. Give one, as in pitch=5.5.")
+    (outline, origin), lat = _checked(polygon), _USUAL_LAT if lat is None else lat
+    angles = asked_angles(mount, lat, settings, outline)
+    rows, _ = space_rows(mount, lat, *angles, layout)
+    return Packed(
+        Plot(usable_land(outline, _NOTHING, _NO_ROADS, settings), mount, *angles, settings), rows.pitch_m, origin
+    )

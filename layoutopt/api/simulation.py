@@ -1,0 +1,59 @@
+"""The light, losses and yield of one row geometry in a large plant."""
+
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from layoutopt.api.spacing import refuse_parcel_words
+from layoutopt.energy import Field, Slope, annual, hourly, monthly, prepare
+from layoutopt.equipment.mounts import one_mount
+from layoutopt.settings import Settings
+from layoutopt.settings.load import Assignments, Config, load_settings
+from layoutopt.spacing.summary import sloping_rows
+from layoutopt.weather.clock import check_timezone
+from layoutopt.weather.source import WeatherSource
+
+
+class Simulation:
+    """A year of one row geometry. Light is on the front side in kWh/m², and yield is in kWh/kWp."""
+
+    def __init__(self, settings: Settings) -> None:
+        refuse_parcel_words(settings)
+        site, mount = settings.site, one_mount(settings)
+        if site.timezone:
+            check_timezone(site.timezone, "site.timezone")
+        weather, weather_notes = WeatherSource(settings.weather).at(site.lat, site.lon)
+        self.lat = weather.lat if site.lat is None else site.lat
+        self.lon = weather.lon if site.lon is None else site.lon
+        rows, slopes, notes = sloping_rows(mount, self.lat, settings)
+        self._case = prepare(weather, settings), rows, settings, Field(slopes=(Slope(1, *slopes),))
+        year = annual(*self._case)
+        self.mount, self.weather, self.message = mount.name, weather.name, "; ".join(notes + weather_notes)
+        self.pitch_m, self.gcr, self.tilt_deg, self.azimuth_deg = (
+            rows.pitch_m,
+            rows.gcr,
+            rows.tilt_deg,
+            rows.azimuth_deg,
+        )
+        self.ghi, self.poa_nominal, self.poa_shaded = year.ghi, year.poa_nominal, year.poa_shaded
+        self.poa_effective, self.rear, self.kwh_kwp = year.poa_effective, year.rear, year.kwh_kwp
+        self.losses = pd.Series(dict(year.losses), name="factor")
+        """The factors that lead from `ghi` to `kwh_kwp`."""
+
+    def __repr__(self) -> str:
+        return f"<Simulation: {self.mount} at {self.pitch_m:.2f} m, {self.kwh_kwp:.0f} kWh/kWp>"
+
+    @cached_property
+    def monthly(self) -> pd.DataFrame:
+        return monthly(*self._case)
+
+    @cached_property
+    def hourly(self) -> pd.DataFrame:
+        """8,760 hours on the local clock, with a tracker's angle and mode."""
+        return hourly(*self._case)
+
+
+def simulate(*, config: Config = None, set: Assignments = None, **flags: Any) -> Simulation:
+    """The keywords are weather, lat, lon, mount (tracker-1v), pitch or gcr, tilt, azimuth, slope and aspect."""
+    return Simulation(load_settings(config, set, **flags))

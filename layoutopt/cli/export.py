@@ -1,0 +1,36 @@
+"""`layoutopt export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from layoutopt.cli import options as o
+from layoutopt.cli import show
+from layoutopt.errors import SettingsError
+
+
+def export(
+    layout: Annotated[Path, typer.Argument(metavar="LAYOUT.gpkg", help="A layout file from `layoutopt design`.")],
+    to: o.Formats = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="DIR", help="Default: beside the layout file.")
+    ] = None,
+    out_crs: o.OutCrs = None,
+    parcel: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this parcel. Repeatable.")] = None,
+    config: o.Config = None,
+    assignments: o.Set = None,
+    as_json: o.Json = False,
+) -> None:
+    """Export a layout for construction, or as a report. Of the settings, only [structure] and output.crs apply."""
+    from layoutopt.api.plants import load
+
+    if not (formats := o.split(to)):
+        raise SettingsError("Say what to export, as in --to shp or --to all.")
+    folder = output or layout.parent
+    paths = load(layout).export(formats, folder, out_crs=out_crs, parcel=parcel or None, config=config, set=assignments)
+    if as_json:
+        for path in paths:
+            show.as_json({"path": str(path)})
+    else:
+        show.written(paths)

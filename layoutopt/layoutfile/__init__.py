@@ -1,0 +1,1 @@
+"""The layout file: one GeoPackage that holds all that an export needs."""

@@ -1,0 +1,90 @@
+"""What a layout file says of itself: its format, and the settings and mounts that made it."""
+
+import contextlib
+import dataclasses
+import json
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+
+import pyproj
+from pydantic import TypeAdapter
+
+from layoutopt.equipment.mounts import Mount
+from layoutopt.errors import InputError
+from layoutopt.layoutfile.schema import INFO_TABLE
+from layoutopt.settings import Settings
+from layoutopt.version import __version__
+
+FORMAT_VERSION = 1
+
+
+@dataclasses.dataclass(frozen=True)
+class Info:
+    settings: Settings
+    mounts: dict[str, Mount]
+    """With every size and price worked out, so that a later change to a built-in mount cannot alter an old layout."""
+    name: str
+    """The input's name, without folder or suffix."""
+    input_crs: pyproj.CRS
+    crs: pyproj.CRS
+    fingerprint: str
+    """Of all that the result depends on."""
+    version: str = __version__
+
+    def entries(self) -> dict[str, str]:
+        # Defaults are written out, as they may change. In a mount, a key left out means the built-in mount's.
+        settings = self.settings.model_dump(mode="json")
+        settings["mounts"] = self.settings.model_dump(mode="json", exclude_unset=True).get("mounts", {})
+        return {
+            "format_version": str(FORMAT_VERSION),
+            "version": self.version,
+            "name": self.name,
+            "input_crs": self.input_crs.to_wkt(),
+            "crs": self.crs.to_wkt(),
+            "fingerprint": self.fingerprint,
+            "settings": json.dumps(settings),
+            "mounts": json.dumps([dataclasses.asdict(mount) for mount in self.mounts.values()]),
+        }
+
+
+@contextlib.contextmanager
+def opened(path: Path) -> Iterator[sqlite3.Connection]:
+    """An existing database. It opens for writing where it can, as it may have a broken write to roll back."""
+    with contextlib.closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=rw", uri=True)) as database:
+        yield database
+
+
+def entries_of(path: Path) -> dict[str, str]:
+    """A file's entries, or none if layoutopt did not write it."""
+    try:
+        with opened(path) as database:
+            return dict(database.execute(f"SELECT key, value FROM {INFO_TABLE}"))
+    except sqlite3.Error:
+        return {}
+
+
+def read_info(path: Path) -> Info:
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Check the path.")
+    entries = entries_of(path)
+    if "format_version" not in entries:
+        raise InputError(f"{path.name} is not a layout file, or is damaged. Make one with `layoutopt design`.")
+    try:
+        if int(entries["format_version"]) > FORMAT_VERSION:
+            raise InputError(
+                f"{path.name} has format {entries['format_version']}, from layoutopt {entries.get('version')}. "
+                f"This is layoutopt {__version__}, which reads up to format {FORMAT_VERSION}. Upgrade it."
+            )
+        mounts = TypeAdapter(list[Mount]).validate_json(entries["mounts"])
+        return Info(
+            Settings.model_validate_json(entries["settings"]),
+            {mount.name: mount for mount in mounts},
+            entries["name"],
+            pyproj.CRS(entries["input_crs"]),
+            pyproj.CRS(entries["crs"]),
+            entries["fingerprint"],
+            entries["version"],
+        )
+    except (KeyError, ValueError, pyproj.exceptions.CRSError) as error:
+        raise InputError(f"The table {INFO_TABLE} of {path.name} is damaged. Design the plant again.") from error

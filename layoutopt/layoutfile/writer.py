@@ -1,0 +1,169 @@
+"""Writing a layout file in steps, each of which is whole, and giving it its name in one step at the end.
+
+GDAL makes the empty layers. Rows are added through SQLite itself, as only there can one transaction span layers.
+"""
+
+import contextlib
+import sqlite3
+import struct
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+
+from layoutopt.errors import OutputError
+from layoutopt.layoutfile.info import Info, entries_of, opened
+from layoutopt.layoutfile.schema import GEOMETRY, INFO_TABLE, Frames
+from layoutopt.layoutfile.styles import layer_styles
+
+_HEADER = np.dtype([("magic", "S4"), ("srs", "<i4"), ("envelope", "<f8", 4)])
+_SIDE_FILES = ("-journal", "-wal", "-shm")
+_ROWS_AT_ONCE = 20_000
+
+
+def partial_path(output: Path) -> Path:
+    return output.with_name(f"{output.stem}.partial{output.suffix}")
+
+
+def check_output(output: Path, inputs: list[Path]) -> None:
+    """Refuse a name that is not a GeoPackage's, an input's, or that of any file that layoutopt did not write."""
+    if output.suffix.lower() != ".gpkg":
+        raise OutputError(
+            f"The layout file is a GeoPackage, so end {output.name} in .gpkg. For other formats, see --to."
+        )
+    for path in (output, partial_path(output)):
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise OutputError(f"{path} is an input, so it is left alone. Choose another output with -o.")
+        if path.exists() and not entries_of(path):
+            raise OutputError(
+                f"{path} exists, and layoutopt did not write it, so it is left alone. Choose another output."
+            )
+
+
+def _remove(path: Path, suffixes: tuple[str, ...] = ("", *_SIDE_FILES)) -> None:
+    for suffix in suffixes:
+        Path(f"{path}{suffix}").unlink(missing_ok=True)
+
+
+def _blobs(geometries: Any, srs_id: int) -> list[bytes | None]:
+    """GeoPackage geometries: a header with the envelope, and then WKB."""
+    headers = np.empty(len(geometries), _HEADER)
+    headers["magic"], headers["srs"] = b"GP\x00\x03", srs_id
+    headers["envelope"] = shapely.bounds(geometries)[:, [0, 2, 1, 3]]
+    data, size = headers.tobytes(), _HEADER.itemsize
+    bodies = shapely.to_wkb(np.where(shapely.is_empty(geometries), None, geometries), output_dimension=2)
+    return [body and data[i * size : (i + 1) * size] + body for i, body in enumerate(bodies)]
+
+
+def _cells(column: pd.Series) -> list[Any]:
+    if column.dtype.kind == "M":
+        zone = "Z" if column.dt.tz else ""
+        moments = column.dt.tz_convert("UTC") if zone else column
+        column = moments.dt.strftime("%Y-%m-%dT%H:%M:%S.%f").astype("string").str[:-3] + zone
+    return column.astype(object).where(column.notna(), None).tolist()
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _style_table(info: Info, names: list[str]) -> pd.DataFrame:
+    styles = {name: qml for name, qml in layer_styles(info).items() if name in names}
+    table = pd.DataFrame({"f_table_name": list(styles), "styleName": list(styles), "styleQML": list(styles.values())})
+    blanks = dict.fromkeys(("f_table_catalog", "f_table_schema", "styleSLD", "description", "owner", "ui"), "")
+    return table.astype(object).assign(f_geometry_column="geom", useAsDefault=True, update_time=None, **blanks)
+
+
+class Writer:
+    """The partial file of one output."""
+
+    def __init__(self, output: Path) -> None:
+        self.output, self.path = output, partial_path(output)
+
+    @contextlib.contextmanager
+    def _explained(self, cure: str) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, sqlite3.Error, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+            raise OutputError(
+                f"Cannot write {self.output} ({getattr(error, 'strerror', None) or error}). {cure}"
+            ) from error
+
+    def start(self, info: Info, like: Frames) -> None:
+        """Begin afresh, with empty layers that have the columns of `like`."""
+        scratch = self.path.with_name(f".{self.path.name}")  # so that a partial file is never half made
+        tables = {name: frame.iloc[:0] for name, frame in like.items()}
+        tables["layer_styles"] = _style_table(info, list(like))
+        tables[INFO_TABLE] = pd.DataFrame(info.entries().items(), columns=["key", "value"])
+        with (
+            self._explained("Check that its folder has room and write access."),
+            warnings.catch_warnings(action="ignore"),
+        ):
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                _remove(scratch)
+                for name, frame in tables.items():
+                    # Version 1.2 is the newest that the GDAL of older QGIS releases opens with no warning.
+                    pyogrio.write_dataframe(
+                        frame,
+                        scratch,
+                        name,
+                        "GPKG",
+                        geometry_type=GEOMETRY.get(name),
+                        dataset_options={"VERSION": "1.2"},
+                    )
+                _remove(self.path)
+                scratch.replace(self.path)
+            finally:
+                _remove(scratch)
+
+    def statuses(self) -> list[str]:
+        """Of the parcels written so far."""
+        with self._explained("Run again without --resume."), opened(self.path) as database:
+            return [status for (status,) in database.execute("SELECT status FROM parcels ORDER BY fid")]
+
+    def append(self, frames: Frames) -> None:
+        """Add rows to all layers, or to none."""
+        cure = "Make room on the disk. What was written is whole, and --resume finishes the job."
+        with self._explained(cure), opened(self.path) as database, database:
+            # The triggers that keep the spatial index call these.
+            database.create_function("ST_IsEmpty", 1, lambda _: 0)
+            for place, name in enumerate(("ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY")):
+                database.create_function(name, 1, lambda blob, at=8 + 8 * place: struct.unpack_from("<d", blob, at)[0])
+            for name, frame in frames.items():
+                for start in range(0, len(frame), _ROWS_AT_ONCE):
+                    self._insert(database, name, frame.iloc[start : start + _ROWS_AT_ONCE])
+
+    @staticmethod
+    def _insert(database: sqlite3.Connection, name: str, frame: pd.DataFrame) -> None:
+        columns = {str(key): _cells(frame[key]) for key in frame.columns if key != "geometry"}
+        if name in GEOMETRY:
+            geometries = frame["geometry"].to_numpy()
+            srs_id, *extent = database.execute(
+                "SELECT srs_id, min_x, min_y, max_x, max_y FROM gpkg_contents WHERE table_name = ?", [name]
+            ).fetchone()
+            columns["geom"] = _blobs(geometries, srs_id)
+            boxes = np.vstack([shapely.bounds(geometries), np.array(extent, float)])
+            database.execute(
+                "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? WHERE table_name = ?",
+                [*np.fmin.reduce(boxes[:, :2]), *np.fmax.reduce(boxes[:, 2:]), name],
+            )
+        names, marks = ", ".join(map(_quoted, columns)), ", ".join("?" * len(columns))
+        database.executemany(
+            f"INSERT INTO {_quoted(name)} ({names}) VALUES ({marks})", zip(*columns.values(), strict=True)
+        )
+
+    def finish(self) -> None:
+        with self._explained("Close the program that has it open. --resume then finishes at once."):
+            check_output(self.output, [])
+            # A log that a reader of the old file left behind would be played into the new one.
+            _remove(self.output, _SIDE_FILES)
+            self.path.replace(self.output)
+
+    def discard(self) -> None:
+        _remove(self.path)

@@ -1,0 +1,1 @@
+"""One parcel, from its outline to the rows of the layout file."""

@@ -1,0 +1,104 @@
+"""A design's geometry, in the result's CRS."""
+
+import numpy as np
+import shapely
+
+from layoutopt.arrays import Array
+from layoutopt.plant.result import Row
+from layoutopt.search.trial import Design
+from layoutopt.site.frame import Frame, Link, sound, turned
+from layoutopt.site.usable import Road, areas
+
+NO_HEIGHT = "no height"
+
+
+class Drawing:
+    """The way from a parcel's site frame to the result's CRS."""
+
+    def __init__(self, frame: Frame, to_result: Link, *, in_degrees: bool) -> None:
+        self._frame, self._link, self._in_degrees = frame, to_result, in_degrees
+
+    def from_input(self, points: Array) -> Array:
+        points = self._link.forth(points).copy()
+        if self._in_degrees:  # a parcel on the antimeridian stays in one piece
+            points[:, 0] += 360 * np.round((self._frame.lon - points[:, 0]) / 360)
+        return points
+
+    def points(self, site: Array) -> Array:
+        return self.from_input(self._frame.from_site(site))
+
+    def area(self, site: shapely.Geometry) -> shapely.Geometry:
+        # A long edge that is straight on the ground is bent in degrees, and tables stand right against it.
+        return areas(sound(shapely.transform(shapely.segmentize(site, 100), self.points)))
+
+
+def table_columns(design: Design, drawing: Drawing) -> Row:
+    tables, stance, rows = design.tables, design.stance, design.rows
+    outlines = tables.outlines(stance.along if stance else 0.0)
+    columns = {
+        "table_id": np.arange(1, len(outlines) + 1),
+        "row": tables.row,
+        "kind": np.array([table.kind for table in rows.mount.tables], object)[tables.kind],
+        "modules": np.array([table.modules for table in rows.mount.tables])[tables.kind],
+        "geometry": drawing.points(outlines.reshape(-1, 2) @ design.course.turn.T).reshape(-1, 5, 2),
+    }
+    if stance:
+        sense = np.where(tables.backward, -1, 1)  # each table is described from its own first corner
+        centre_m = stance.level_m + rows.mount.post_height_m(rows.tilt_deg)
+        rise_m = sense * stance.along / np.hypot(1, stance.along) * tables.length_m / 2
+        columns |= {
+            "slope_pct": np.abs(stance.along) * 100,
+            "cross_pct": np.abs(stance.across) * 100,
+            "z_start_m": (centre_m - rise_m).round(4),
+            "z_end_m": (centre_m + rise_m).round(4),
+            "shaded": design.shaded,
+            "grounds_m": np.array([" ".join(f"{z:.3f}" for z in own) for own in stance.grounds_m], object),
+        }
+    return columns
+
+
+def needed_roads(design: Design) -> list[Road]:
+    """The roads in the site frame, without those that serve no table."""
+    course, tables = design.course, design.tables
+    if not course.roads and not course.site.land.roads:
+        return []
+    tree = shapely.STRtree(shapely.points(np.column_stack([tables.x, tables.y]) @ course.turn.T))
+    reach_m = course.site.settings.roads.spacing_m or 0
+
+    def serves(road: Road) -> bool:
+        if road.kind == "perimeter":
+            return len(tree.query(shapely.polygons(shapely.get_exterior_ring(road.area)), "contains")) > 0
+        return road.kind == "own" or len(tree.query(road.area, "dwithin", reach_m)) > 0
+
+    service = [road._replace(area=turned(road.area, course.turn.T)) for road in course.roads]
+    return [road for road in (*course.site.land.roads, *service) if serves(road)]
+
+
+def lost_land(design: Design, unknown: shapely.Geometry) -> dict[str, shapely.Geometry]:
+    """The land that the relief took, by cause, in the site frame."""
+    course, lost = design.course, {NO_HEIGHT: unknown}
+    if course.ground and not course.land.is_empty:
+        footprints = shapely.polygons(design.tables.outlines())
+        tree = shapely.STRtree(footprints)
+        for cause, cells in course.ground.lost(course.land).items():
+            built_on = shapely.union_all(footprints[tree.query(cells, "intersects")])
+            lost[cause] = turned(areas(shapely.difference(cells, built_on)), course.turn.T)
+    return {cause: area for cause, area in lost.items() if area.area > 1}
+
+
+def layer_rows(design: Design, lost: dict[str, shapely.Geometry], drawing: Drawing) -> dict[str, list[Row]]:
+    course, site = design.course, design.course.site
+    usable = turned(course.land, course.turn.T) if course.roads else site.land.usable
+    contours = site.relief.contours(site.land.outline) if site.relief else ()
+    width_m = site.settings.roads.width_m
+    return {
+        "usable": [] if usable.is_empty else [{"area_ha": usable.area / 1e4, "geometry": drawing.area(usable)}],
+        "roads": [
+            {"kind": kind, "length_m": length_m, "width_m": width_m, "geometry": drawing.area(area)}
+            for kind, length_m, area in needed_roads(design)
+        ],
+        "lost": [
+            {"cause": cause, "area_ha": area.area / 1e4, "geometry": drawing.area(area)} for cause, area in lost.items()
+        ],
+        "contours": [{"height_m": z, "geometry": shapely.transform(lines, drawing.points)} for z, lines in contours],
+    }

@@ -1,0 +1,42 @@
+"""A designed parcel as plain rows and arrays, which are cheap to send between processes."""
+
+from dataclasses import dataclass, field
+from typing import Any, NotRequired, TypedDict
+
+Row = dict[str, Any]
+
+
+class Details(TypedDict):
+    """What a report needs beyond the layers. It is stored as JSON."""
+
+    lat: float
+    lon: float
+    transformation: str
+    accuracy_m: float | None
+    """Of the way from the input's CRS to the layout's."""
+    land_m2: float
+    """The land that is paid for."""
+    tables: dict[str, int]
+    investment: dict[str, float]
+    yearly_cost: float
+    income: list[float]
+    """From year 1."""
+    light: dict[str, float]
+    """ghi, poa_nominal, poa_shaded, poa_effective and rear, in kWh/m² a year."""
+    losses: list[tuple[str, float]]
+    """The factors that lead from ghi to kwh_kwp."""
+    row_length_m: float
+    front_share: float
+    monthly: NotRequired[dict[str, list[float]]]
+    rule: NotRequired[dict[str, float | None]]
+    """After a search: the rule's pitch_m, tilt_deg, azim_deg and modules, and its objective as `value`."""
+
+
+@dataclass
+class Result:
+    parcel: Row
+    rows: dict[str, list[Row]] = field(default_factory=dict)
+    """By layer, without the parcel's id."""
+    tables: Row = field(default_factory=dict)
+    """Columns of the `tables` layer, with corners of shape (n, 5, 2) as the geometry."""
+    details: Details | None = None

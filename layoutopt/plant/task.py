@@ -1,0 +1,80 @@
+"""What designing a parcel takes. It is all data, so that a worker needs no file."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pyproj
+import shapely
+
+from layoutopt.economics.market import Market, Prices
+from layoutopt.energy import prepare
+from layoutopt.equipment.mounts import Mount
+from layoutopt.errors import InputError
+from layoutopt.search.trial import Site
+from layoutopt.settings import Settings
+from layoutopt.site.features import Nearby
+from layoutopt.site.frame import Frame, Link, sound
+from layoutopt.site.raster import Tile
+from layoutopt.site.relief import Relief
+from layoutopt.site.usable import areas, kept_clear, usable_land
+from layoutopt.weather.model import Weather
+from layoutopt.weather.source import WeatherSource
+
+
+@dataclass(frozen=True)
+class Job:
+    """What all parcels of a batch share."""
+
+    settings: Settings
+    mounts: tuple[Mount, ...]
+    prices: Prices
+    crs: pyproj.CRS
+    out_crs: pyproj.CRS
+
+    @cached_property
+    def weather(self) -> WeatherSource:
+        """For sources that need no file. The others' weather comes with each task."""
+        return WeatherSource(self.settings.weather)
+
+
+@dataclass
+class Task:
+    """One parcel, in the job's CRS."""
+
+    parcel: str
+    outline: shapely.Geometry | None
+    lon: float
+    lat: float
+    notes: list[str]
+    problem: str | None = None
+    exclusions: list[Nearby] = field(default_factory=list)
+    roads: Nearby | None = None
+    tiles: list[Tile] | None = None
+    weather: Weather | None = None
+
+
+def survey(task: Task, job: Job, frame: Frame, to_result: Link) -> tuple[Site, shapely.Geometry, list[str]]:
+    """A parcel as a site, the part of it that has no height, and notes."""
+    settings, outline, notes = job.settings, frame.outline, []
+    weather = task.weather
+    if weather is None:
+        weather, notes = job.weather.at(task.lat, task.lon)
+    barred = [kept_clear(near.on_site(frame), near.buffers_m, outline) for near in task.exclusions if len(near.shapes)]
+    relief, unknown = None, shapely.MultiPolygon()
+    if task.tiles:
+        relief = Relief(task.tiles, frame)
+        unknown = areas(shapely.difference(outline, shapely.buffer(relief.known, 1e-3, join_style="mitre")))
+        if unknown.area > 0.9999 * outline.area:
+            raise InputError(
+                "No heights: the elevation raster does not cover the parcel. Check its extent and its CRS."
+            )
+        barred.append(unknown)
+        if any(tile.is_averaged for tile in task.tiles):
+            notes = [*notes, "the elevation raster is very fine, and was averaged to larger cells"]
+    own_roads = task.roads.on_site(frame) if task.roads else np.array([])
+    land = usable_land(outline, sound(areas(shapely.union_all(barred))), own_roads, settings)
+    sky = prepare(weather, settings)
+    grid_north_deg = frame.grid_north_deg(to_result) if settings.layout.azimuth == "grid" else 0.0
+    market = Market(job.prices, sky, settings.site.timezone)
+    return Site(land, frame.lat, sky, market, settings, relief, grid_north_deg), unknown, notes

@@ -1,0 +1,1 @@
+"""Trying row geometries on real land, and finding the best."""

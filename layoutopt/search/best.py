@@ -1,0 +1,61 @@
+"""One mount's design on a site: as the settings state it, or the best where they say `best`."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from layoutopt.economics.figures import FIGURES
+from layoutopt.equipment.mounts import Mount
+from layoutopt.search.limits import free_in, limit_notes, pitch_range_m
+from layoutopt.search.plot import asked_angles
+from layoutopt.search.trial import Course, Design, Site
+from layoutopt.spacing.rule import given_pitch_m
+
+
+class Choice(NamedTuple):
+    design: Design
+    rule: Design | None
+    """The design with the rule and the defaults in place of `best`, where there was a search."""
+
+
+def _gain_note(best: Design, rule: Design, objective: str) -> str:
+    found, usual, figure = best.figure(objective), rule.figure(objective), FIGURES[objective]
+    if math.isnan(found):
+        return f"no design has a figure for {objective}, so the best is the one with most benefit for its cost"
+    if not len(rule.placed) or math.isnan(usual):
+        return f"the rule's design has no figure for {objective}"
+    shown = [f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}" for value in (found, usual)]
+    gain = f" {figure.sense * (found - usual) / abs(usual) + 0:.2%}" if usual else ""
+    return (
+        f"the best design gains{gain} over the rule's at a pitch of {rule.rows.pitch_m:.2f} m "
+        f"({objective} {shown[0]} against {shown[1]})"
+    )
+
+
+def choose(site: Site, mount: Mount) -> Choice:
+    settings, free = site.settings, free_in(mount, site.settings)
+    tilt_deg, azimuth_deg = asked_angles(mount, site.lat, settings, site.land.outline, site.grid_north_deg)
+    if free.tilt:
+        tilt_deg = min(max(tilt_deg, settings.search.min_tilt_deg), settings.search.max_tilt_deg)
+        if (given_pitch_m(mount, settings.layout) or math.inf) < mount.footprint_m(tilt_deg):
+            tilt_deg = settings.search.max_tilt_deg
+    start = Course(site, mount, tilt_deg, azimuth_deg)
+    rule = start.usual()
+    if not any(free) or site.land.usable.is_empty:
+        return Choice(rule, None)
+
+    from layoutopt.search.angles import AngleSearch
+    from layoutopt.search.pitch import best_pitch
+
+    courses = [start]
+    if free.tilt or free.azimuth:
+        leaders = AngleSearch(site, mount, tilt_deg, azimuth_deg).run(2 if free.pitch or site.relief else 8)
+        courses += [Course(site, mount, *angles) for angles in leaders if angles != (tilt_deg, azimuth_deg)]
+    least_m, most_m = pitch_range_m(mount, tilt_deg, settings)
+    finalists = [rule] if not free.pitch or least_m - 1e-9 <= rule.rows.pitch_m <= most_m + 1e-9 else []
+    finalists += [best_pitch(course) if free.pitch else course.usual() for course in courses]
+    best = max(finalists, key=lambda design: design.score)
+    if not len(best.placed):
+        return Choice(best, None)
+    notes = (_gain_note(best, rule, settings.layout.objective), *limit_notes(best.rows, site.lat, settings))
+    return Choice(replace(best, notes=best.notes + notes), rule)

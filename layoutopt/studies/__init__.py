@@ -1,0 +1,1 @@
+"""Contour maps and sensitivity, for a parcel or for a site."""
