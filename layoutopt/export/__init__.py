@@ -1,15 +1,59 @@
 """A layout as files for construction and for people: one module for each format."""
 
+import importlib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from layoutopt.layoutfile.contents import Contents
+from layoutopt.errors import SettingsError, choices
+from layoutopt.outputs import staged
+
+if TYPE_CHECKING:
+    from layoutopt.layoutfile.contents import Contents
+
+FOR_BUILDING = ("shp", "dxf", "kmz", "csv", "pvc")
+FOR_READING = ("png", "html")
+"""These need no tables, and take no CRS."""
 
 
 def check_formats(formats: Iterable[str], *, summary_only: bool) -> list[str]:
-    raise NotImplementedError
+    """The formats to write, each once. `all` stands for every one that the layout can give.
+
+    >>> check_formats(["SHP", "csv", "shp"], summary_only=False), check_formats(["all"], summary_only=True)
+    (['shp', 'csv'], ['png', 'html'])
+    """
+    known = FOR_BUILDING + FOR_READING
+    possible = FOR_READING if summary_only else known
+    found: list[str] = []
+    for given in formats:
+        name = given.strip().lower()
+        if name not in (*known, "all"):
+            raise SettingsError(f"There is no export format '{given}'. {choices(name, [*known, 'all'])}")
+        if name not in (*possible, "all"):
+            raise SettingsError(
+                f"{name} needs the tables, and a summary has none. Design without --summary-only, "
+                f"or export {' or '.join(FOR_READING)}."
+            )
+        found += possible if name == "all" else [name]
+    if not found:
+        raise SettingsError("Say what to export, as in --to shp or --to all.")
+    return list(dict.fromkeys(found))
 
 
-def export(contents: Contents, formats: Iterable[str], folder: Path, stem: str, out_crs: Any = None) -> list[Path]:
-    raise NotImplementedError
+def export(
+    contents: "Contents", formats: Iterable[str], folder: Path, stem: str, out_crs: str | None = None
+) -> list[Path]:
+    """Write the formats into a folder, all or none of them, and give the files' paths. Each name starts with `stem`."""
+    from layoutopt.crs import parse_crs
+    from layoutopt.export import notes
+    from layoutopt.export.package import Package
+
+    names = check_formats(formats, summary_only=contents.info.settings.output.summary_only)
+    package = Package(contents, parse_crs(out_crs, "--out-crs (output.crs)") if out_crs else None)
+    written: list[Path] = []
+    with staged(folder, written) as scratch:
+        for name in names:
+            module = importlib.import_module(f"{__name__}.{name}")
+            module.write(package if name in FOR_BUILDING else contents, scratch, stem)
+    notes.warn(package, names)
+    return written

@@ -1,0 +1,120 @@
+"""What the reader of an export must know of its coordinates: as a text that goes with it, and as warnings."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from layoutopt.crs import crs_label
+from layoutopt.export.names import printable
+from layoutopt.export.package import Package
+from layoutopt.export.sheet import Sheet
+from layoutopt.site.frame import fit_for_measuring
+from layoutopt.version import __version__
+
+_log = logging.getLogger("layoutopt")
+STAKING_ACCURACY_M = 0.05
+
+
+def _some(parcels: Sequence[str]) -> str:
+    more = f" and {len(parcels) - 3} more" * (len(parcels) > 3)
+    return f"parcel{'s' * (len(parcels) > 1)} {', '.join(parcels[:3])}{more}"
+
+
+def _built(package: Package, sheet: Sheet) -> list[str]:
+    return list(dict.fromkeys(package.tables.parcel[sheet.rows]))
+
+
+def _transformations(package: Package, sheet: Sheet) -> dict[tuple[str, float | None], list[str]]:
+    """The parcels with tables, by the way from the input's CRS and its accuracy."""
+    found: dict[tuple[str, float | None], list[str]] = {}
+    for parcel in _built(package, sheet):
+        link = package.routes[parcel].link(sheet.crs)
+        found.setdefault((link.description, link.accuracy_m), []).append(parcel)
+    return found
+
+
+def _accuracy(accuracy_m: float | None) -> str:
+    return "unknown" if accuracy_m is None else f"{accuracy_m:g} m"
+
+
+def _doubts(package: Package, sheet: Sheet) -> list[str]:
+    source, target, found = crs_label(package.info.input_crs), crs_label(sheet.crs), []
+    for (_, accuracy_m), parcels in _transformations(package, sheet).items():
+        if accuracy_m is None or accuracy_m > STAKING_ACCURACY_M:
+            found.append(
+                f"The stated accuracy of the transformation from {source} to {target} is {_accuracy(accuracy_m)} "
+                f"({_some(parcels)}), and staking out needs {STAKING_ACCURACY_M * 100:g} cm. Tie the points to the "
+                "site's control, or design from a survey in the CRS that the site uses."
+            )
+    built = _built(package, sheet)
+    places = np.array([package.routes[parcel].lonlat for parcel in built])
+    if built and sheet.crs.is_projected and not fit_for_measuring(sheet.crs, places):
+        found.append(
+            f"{target} is not true to scale here, so do not measure in it. Give the site's CRS with --out-crs."
+        )
+    if not sheet.crs.equals(package.info.crs) and (changed := [each for each in built if _differs(package, each)]):
+        found.append(
+            f"The transformation from {source} that the layout was made with is not the one that PROJ picks here "
+            f"({_some(changed)}), so coordinates may have shifted. Design the plant again on this computer."
+        )
+    return found
+
+
+def _differs(package: Package, parcel: str) -> bool:
+    # Descriptions are reworded between versions of PROJ; another grid or set of parameters has another accuracy.
+    return package.contents.details(parcel)["accuracy_m"] != package.routes[parcel].to_layout.accuracy_m
+
+
+def lines(package: Package, sheet: Sheet) -> list[str]:
+    axes, unit = sheet.axes, f"{sheet.axes.unit} ({sheet.axes.unit_m:.12g} m)"
+    found = [
+        f"CRS: {crs_label(sheet.crs)}",
+        f"Unit of coordinates: {sheet.crs.axis_info[0].unit_name}",
+        f"Unit of elevations and pile lengths: {unit}",
+        *["Eastings are westings: this CRS counts to the west."] * axes.counts_west,
+        *["Northings are southings: this CRS counts to the south."] * axes.counts_south,
+        "Elevations are in the vertical datum of the elevation raster."
+        if package.tables.on_terrain
+        else "There are no elevations: the land was taken as flat, and 0 stands for the ground.",
+        f"Pile lengths include {package.info.settings.structure.embedment_m / axes.unit_m:.4g} {axes.unit} in the ground.",
+        f"CRS of the input: {crs_label(package.info.input_crs)}",
+    ]
+    ways = _transformations(package, sheet)
+    for (description, accuracy_m), parcels in ways.items():
+        whose = f" (for {', '.join(parcels)})" * (len(ways) > 1)
+        found += [f"Transformation from it{whose}: {description}", f"Stated accuracy: {_accuracy(accuracy_m)}"]
+    return [printable(line) for line in (*found, *(f"Warning: {doubt}" for doubt in _doubts(package, sheet)))]
+
+
+def heading(package: Package) -> str:
+    return printable(f"Layout of {package.info.name}, exported by layoutopt {__version__}")
+
+
+def write(package: Package, sheets: Iterable[Sheet], path: Path, more: Sequence[str] = ()) -> None:
+    blocks = [[heading(package)]]
+    for sheet in sheets:
+        blocks.append([f"Files that end in {sheet.tag}"] * bool(sheet.tag) + lines(package, sheet))
+    text = "\n\n".join("\n".join(block) for block in (*blocks, more) if block)
+    path.write_text(text + "\n", "utf-8", newline="\r\n")
+
+
+def warn(package: Package, formats: Sequence[str]) -> None:
+    """Say once what holds for several formats."""
+    found: list[str] = []
+    if "shp" in formats:
+        found += _doubts(package, package.sheet)
+    if on_site := [name for name in formats if name in ("dxf", "csv")]:
+        sheets = package.site_sheets
+        if sheets[0].tag:
+            found.append(
+                f"{crs_label(package.crs)} is not fit for measuring on a site, so the {' and '.join(on_site)} files "
+                f"are split by UTM zone ({', '.join(sheet.tag[4:].upper() for sheet in sheets)}). "
+                "Give the site's CRS with --out-crs."
+            )
+        found += [doubt for sheet in sheets for doubt in _doubts(package, sheet)]
+    if {*formats} - {"png", "html"} and not len(package.tables):
+        found.append("The layout has no tables, so the exports hold none. Each parcel's message says why.")
+    for message in dict.fromkeys(found):
+        _log.warning("%s", message)
