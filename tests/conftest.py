@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,39 @@ def shared():
 @pytest.fixture(scope="session")
 def samples():
     return ROOT / "sample_parcels"
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    """The system's Chromium. It ends with each module, as Playwright's event loop would be in other tests' way."""
+    path = shutil.which("chromium")
+    if path is None:
+        pytest.skip("there is no chromium on the PATH")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def open_page(chromium):
+    """Opens a file and gives its page. Any console error, dialog or request for something else fails the test."""
+    context, faults = chromium.new_context(viewport={"width": 1200, "height": 900}, offline=True), []
+
+    def opened(path):
+        page, address = context.new_page(), Path(path).resolve().as_uri()
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("dialog", lambda dialog: (faults.append(f"dialog: {dialog.message}"), dialog.dismiss()))
+        page.on("request", lambda sent: sent.url.startswith((address, "data:")) or faults.append(sent.url))
+        page.goto(address)
+        return page
+
+    yield opened
+    for page in context.pages:
+        page.evaluate("0")  # events arrive only during a call
+    context.close()
+    assert not faults
 
 
 @pytest.hookimpl(wrapper=True)
