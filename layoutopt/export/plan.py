@@ -1,0 +1,118 @@
+"""A layout's plan on matplotlib axes."""
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection, PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.path import Path
+
+from layoutopt.arrays import Array
+from layoutopt.export.report import headline
+from layoutopt.export.report.compass import north_arrow, scale_bar
+from layoutopt.export.report.lettering import lettered
+from layoutopt.export.report.scene import Area, Scene, Tables, height_labels, rings, scene_of
+from layoutopt.layoutfile.contents import Contents
+from layoutopt.pages import COLOURS
+
+_SPECK = 1 / 150  # a parcel that spans less of the plan than this gets a dot
+
+
+def _path(lines: Array) -> Path:
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    return Path(points, np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO))
+
+
+def _relief(ax: Axes, scene: Scene, size_pt: float) -> None:
+    lines = np.concatenate([contour.lines for contour in scene.contours])
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    parts = np.split(points, np.flatnonzero(np.diff(line)) + 1)
+    ax.add_collection(LineCollection(parts, colors=COLOURS["contour"], linewidths=0.55, alpha=0.85, zorder=2))
+    box = {"boxstyle": "round,pad=0.15", "fc": COLOURS["paper"], "ec": "none", "alpha": 0.85}
+    for x, y, words in height_labels(scene) if size_pt >= 9 else ():
+        ax.text(x, y, words, size=size_pt * 0.7, c=COLOURS["contour"], ha="center", va="center", bbox=box, clip_on=True)
+
+
+def _orient(ax: Axes, scene: Scene, size_pt: float) -> None:
+    """Give the axes the ground's proportions, and add the scale bar and the arrow."""
+    units_m = np.hypot(*np.linalg.inv(scene.per_metre).T)
+    east, north = scene.per_metre * units_m
+    # Some grids count to the south or the west. The plan is neither upside down nor mirrored.
+    y_sense = 1 if north[1] >= 0 else -1
+    x_sense = y_sense if east[0] * north[1] > east[1] * north[0] else -y_sense
+    ax.set_aspect(units_m[1] / units_m[0], adjustable="datalim")
+    ax.margins(0.09)
+    ax.autoscale_view()
+    for axis, sense in ((ax.xaxis, x_sense), (ax.yaxis, y_sense)):
+        if axis.get_inverted() != (sense < 0):
+            axis.set_inverted(sense < 0)
+    bounds = shapely.bounds(scene.outlines)
+    span_m = max(float(((bounds[:, 2:].max(axis=0) - bounds[:, :2].min(axis=0)) * units_m).max()), 1.0)
+    specks = bounds[((bounds[:, 2:] - bounds[:, :2]) * units_m).max(axis=1) < span_m * _SPECK]
+    if len(specks):
+        ax.scatter(specks[:, 0], specks[:, 1], s=14, c=COLOURS["primary"], linewidths=0, zorder=3)
+    scale_bar(ax, span_m, 1 / units_m[0], size_pt)
+    north_arrow(ax, north * (x_sense, y_sense) / np.hypot(*north), size_pt)
+
+
+def draw(ax: Axes, scene: Scene | None, size_pt: float = 9) -> None:
+    """The plan itself, with its scale bar and north arrow lettered at this size."""
+    if scene is None:
+        ax.text(0.5, 0.5, "No outline to draw", ha="center", c=COLOURS["muted"], transform=ax.transAxes)
+        return
+    outline = _path(rings(scene.outlines))
+    ax.add_collection(PathCollection([outline], facecolors=COLOURS["land"], linewidths=0))
+    for area in scene.areas:
+        ax.add_collection(PathCollection([_path(rings(area.shapes))], facecolors=area.colour, linewidths=0))
+    for group in scene.tables:
+        # Snapped to pixels, even rows would look uneven.
+        ax.add_collection(PolyCollection(list(group.corners), facecolors=group.colour, linewidths=0, snap=False))
+    if scene.contours:
+        _relief(ax, scene, size_pt)
+    edge = PathCollection([outline], facecolors="none", edgecolors=COLOURS["ink"], linewidths=size_pt / 9, zorder=2)
+    edge.set_capstyle("round")
+    ax.add_collection(edge)
+    ax.update_datalim(shapely.total_bounds(scene.outlines).reshape(2, 2))
+    _orient(ax, scene, size_pt)
+
+
+def legend_handles(scene: Scene, *, general: bool = False) -> list[Artist]:
+    """The legend's entries. General ones have no counts, and so serve several plans."""
+    filled: list[Tables | Area] = [*scene.tables, *scene.areas]
+    handles: list[Artist] = [Patch(fc=each.colour, lw=0, label=each.name if general else each.label) for each in filled]
+    if scene.contours:
+        handles.append(
+            Line2D([], [], color=COLOURS["contour"], lw=0.8, label="Contours" if general else scene.contour_label)
+        )
+    return [*handles, Patch(fc=COLOURS["land"], ec=COLOURS["ink"], lw=1, label="Parcel boundary")]
+
+
+def _title(contents: Contents) -> str:
+    parcels = contents.layer("parcels")
+    name = f"Parcel {parcels['parcel'].iloc[0]}" if len(parcels) == 1 else f"{len(parcels):,} parcels"
+    if not (parcels["status"] == "ok").any():
+        return f"{name}: no plant"
+    power, energy = headline.power(parcels["dc_kwp"].sum()), headline.energy(parcels["energy_mwh"].sum())
+    return f"{name}: {' '.join(power)}, {' '.join(energy)} a year"
+
+
+def plot(contents: Contents, ax: Axes | None) -> Axes:
+    """Draw every parcel in the layout's own CRS, so that other layers in it can go on the same axes."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(figsize=(10, 7), layout="constrained")
+    scene = scene_of(contents, north_up=False)
+    draw(ax, scene)
+    title, font = lettered(_title(contents))
+    ax.set_title(title, loc="left", **font)
+    ax.ticklabel_format(style="plain", useOffset=False)
+    ax.locator_params(nbins=5)
+    ax.tick_params(labelsize=8)
+    label, font = lettered(f"{contents.info.crs.name}, {contents.info.crs.axis_info[0].unit_name}")
+    ax.set_xlabel(label, size=8, **font)
+    if scene:
+        ax.legend(handles=legend_handles(scene), loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+    return ax

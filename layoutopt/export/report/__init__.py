@@ -1,0 +1,1 @@
+"""The parts of the plan picture and of the HTML report."""
