@@ -11,6 +11,7 @@ from layoutopt.arrays import Array
 
 CELL_DEG = 0.25
 REACH_CELLS = 6  # coasts and small islands fall in cells that count as sea
+_BAND_CELLS = 8
 
 
 class Climate(NamedTuple):
@@ -22,6 +23,8 @@ class Climate(NamedTuple):
     temp_c: float
     season_c: float
     """Half the difference between the warmest and the coldest month, judged from the record range."""
+    is_borrowed: bool = False
+    """The figures are those of other coasts, as GLDAS lacks this island."""
 
 
 @functools.cache
@@ -48,6 +51,31 @@ def climate_at(lat: float, lon: float, reach: int = REACH_CELLS) -> Climate | No
     return Climate(*centre, float(ghi[row, column]), float(temp[row, column]), float(season[row, column]))
 
 
-def on_land(lat: float, lon: float) -> bool:
-    """Whether a place is on land or within a cell of it."""
-    return climate_at(lat, lon, reach=1) is not None
+@functools.lru_cache(maxsize=4096)
+def _has_island(row: int, column: int) -> bool:
+    """Whether pvlib's finer map of heights has land in a cell. It gives 0 for the open sea, and for nothing else."""
+    import pvlib
+
+    thirds = (np.arange(3) + 0.5) / 3
+    lats, lons = (row + thirds) * CELL_DEG - 90, (column + thirds) * CELL_DEG - 180
+    return any(pvlib.location.lookup_altitude(lat, lon) != 0 for lat in lats for lon in lons)
+
+
+def island_climate(lat: float, lon: float) -> Climate | None:
+    """For an island that GLDAS lacks, such as Oahu or Mauritius: the median of all coasts within 2° of its latitude."""
+    if not (-60 < lat < 84 and abs(lon) <= 360):
+        return None
+    row, column = int((lat + 90) / CELL_DEG), math.floor((lon + 180) / CELL_DEG) % 1440
+    if not _has_island(row, column):
+        return None
+    ghi, temp, season = (grid[row - _BAND_CELLS : row + _BAND_CELLS + 1] for grid in _grids())
+    coast = (ghi > 0) & ((np.roll(ghi, 1, axis=1) == 0) | (np.roll(ghi, -1, axis=1) == 0))
+    if not coast.any():
+        return None
+    ghi_kwh_m2, temp_c, season_c = (float(np.median(grid[coast])) for grid in (ghi, temp, season))
+    return Climate((row + 0.5) * CELL_DEG - 90, (column + 0.5) * CELL_DEG - 180, ghi_kwh_m2, temp_c, season_c, True)
+
+
+def on_land(lat: float, lon: float, reach: int = 1) -> bool:
+    """Whether a place is on an island, or within `reach` cells of other land."""
+    return (climate_at(lat, lon, reach) or island_climate(lat, lon)) is not None

@@ -7,7 +7,7 @@ import pyproj
 from pyproj.exceptions import ProjError
 
 from layoutopt.arrays import Array
-from layoutopt.atlas import CELL_DEG, REACH_CELLS, climate_at
+from layoutopt.atlas import CELL_DEG, REACH_CELLS, on_land
 from layoutopt.crs import WGS84, crs_label
 from layoutopt.errors import InputError
 
@@ -74,7 +74,7 @@ def near_land(lonlat: Array, reach: int = REACH_CELLS) -> Array:
     cells = np.floor(np.nan_to_num(lonlat, nan=1e3) / CELL_DEG)
     distinct, which = np.unique(cells[:, 0] + 1j * cells[:, 1], return_inverse=True)
     centres = (distinct + 0.5 + 0.5j) * CELL_DEG
-    return np.array([climate_at(centre.imag, centre.real, reach) is not None for centre in centres], bool)[which]
+    return np.array([on_land(centre.imag, centre.real, reach) for centre in centres], bool)[which]
 
 
 def likelihood(points: Array, crs: pyproj.CRS) -> int:
@@ -82,7 +82,7 @@ def likelihood(points: Array, crs: pyproj.CRS) -> int:
     lonlat = to_lonlat(points[:: len(points) // 100 + 1], crs)
     distance = outside_deg(lonlat, crs)
     inside = distance <= NEAR_DEG
-    # In degrees land is the only evidence, and the atlas lacks small islands, so only the open sea counts.
-    on_land = near_land(lonlat, REACH_CELLS if crs.is_geographic else 1)
-    tests = [np.isfinite(distance), distance <= FAR_GIVEN_DEG, inside, inside & on_land]
+    # In degrees land is the only evidence, and the atlas lacks the smallest islands, so only the open sea counts.
+    is_ashore = near_land(lonlat, REACH_CELLS if crs.is_geographic else 1)
+    tests = [np.isfinite(distance), distance <= FAR_GIVEN_DEG, inside, inside & is_ashore]
     return int(np.sort(np.sum(tests, axis=0))[len(lonlat) // 2])

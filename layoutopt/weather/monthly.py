@@ -65,7 +65,7 @@ def _erbs_scaled(ghi: Array, up: Array, monthly_wh: Array) -> Array:
 
 def climate_of(lat: float, lon: float) -> atlas.Climate:
     """The built-in climate's cell for a place, or the reason why it has none."""
-    if climate := atlas.climate_at(lat, lon):
+    if climate := atlas.climate_at(lat, lon) or atlas.island_climate(lat, lon):
         return climate
     swapped = " Latitude and longitude may be swapped: see input.axis_order." if atlas.on_land(lon, lat) else ""
     raise InputError(
@@ -156,8 +156,10 @@ def _clear_sky_shares(lat: float) -> Array:
 @functools.lru_cache(maxsize=16)
 def _cell_year(climate: atlas.Climate) -> Weather:
     ghi = climate.ghi_kwh_m2 * _clear_sky_shares(climate.lat)
-    note = "the yield is an estimate from the built-in climate (give --weather for a better one)"
-    return from_monthly("builtin", climate.lat, climate.lon, ghi, None, monthly_temperatures_c(climate), (note,))
+    notes = ["the yield is an estimate from the built-in climate (give --weather for a better one)"]
+    if climate.is_borrowed:
+        notes.append("the built-in climate lacks this island, so that of other coasts at its latitude stands in")
+    return from_monthly("builtin", climate.lat, climate.lon, ghi, None, monthly_temperatures_c(climate), tuple(notes))
 
 
 def builtin_weather(lat: float, lon: float) -> Weather:
