@@ -11,9 +11,11 @@ if TYPE_CHECKING:
     from layoutopt.api.plants import design, load
     from layoutopt.api.simulation import Simulation, simulate
     from layoutopt.api.spacing import row_spacing
+    from layoutopt.api.study import study
     from layoutopt.layout import Layout
     from layoutopt.settings import Settings
     from layoutopt.spacing.summary import Spacing
+    from layoutopt.studies.result import Study
 
 # Each name is imported when it is first used, so that `layoutopt --help` answers at once.
 _HOMES = {
@@ -22,11 +24,13 @@ _HOMES = {
     "Settings": "settings",
     "Simulation": "api.simulation",
     "Spacing": "spacing.summary",
+    "Study": "studies.result",
     "design": "api.plants",
     "load": "api.plants",
     "pack": "api.packing",
     "row_spacing": "api.spacing",
     "simulate": "api.simulation",
+    "study": "api.study",
 }
 __all__ = [
     "InputError",
@@ -38,12 +42,14 @@ __all__ = [
     "SettingsError",
     "Simulation",
     "Spacing",
+    "Study",
     "__version__",
     "design",
     "load",
     "pack",
     "row_spacing",
     "simulate",
+    "study",
 ]
 
 

@@ -1,8 +1,8 @@
 """Settings for the weather, the yield, the money and a study."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from layoutopt.settings.base import Section, setting
 
@@ -111,7 +111,7 @@ class FinanceSettings(Section):
 class StudySettings(Section):
     """A study, and its rectangular plant where there is no parcel."""
 
-    figures: tuple[Figure, ...] = setting((), "The figures to map. Unset: the objective, yield, energy and NPV.")
+    figures: tuple[Figure, ...] = setting((), "The figures to map. Unset: the objective and three more.")
     array: Literal["rows", "single-row", "roof"] = setting("rows", "Many rows, one row, or both sides of a roof.")
     power_kwp: float = setting(1000.0, "The plant's size at fixed power.", "kWp", gt=0)
     area_ha: float = setting(1.0, "Its land at fixed area.", "ha", gt=0)
@@ -121,3 +121,17 @@ class StudySettings(Section):
     sensitivity: dict[str, tuple[float, float]] | None = setting(
         None, 'Settings and their ranges, such as {"costs.land_per_m2" = [0.5, 3]}. Unset: the usual ones.'
     )
+
+    @field_validator("figures", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return [name.strip() for name in value.split(",")] if isinstance(value, str) else value
+
+    @field_validator("sensitivity", mode="before")
+    @classmethod
+    def _dotted_keys(cls, value: Any) -> Any:
+        """TOML reads a key with a dot and no quotes as a table within a table."""
+        while isinstance(value, dict) and any(isinstance(item, dict) for item in value.values()):
+            tables = {key: item if isinstance(item, dict) else {"": item} for key, item in value.items()}
+            value = {f"{key}.{name}".rstrip("."): item for key in tables for name, item in tables[key].items()}
+        return value

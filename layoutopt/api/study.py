@@ -1,0 +1,115 @@
+"""Contour maps and sensitivity, for a parcel or for a site with no outline."""
+
+import functools
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from layoutopt.api.sources import exclusions
+from layoutopt.batch.inputs import Inputs
+from layoutopt.economics.market import Prices
+from layoutopt.errors import InputError, SettingsError, choices
+from layoutopt.plant.task import Job, Task, survey
+from layoutopt.progress import Report, reporter
+from layoutopt.search.trial import Site
+from layoutopt.settings import Settings
+from layoutopt.settings.load import Assignments, Config, load_settings
+from layoutopt.site.frame import Frame, Link
+from layoutopt.studies.brief import study_settings
+from layoutopt.studies.parcel import Parcel
+from layoutopt.studies.plant import Subject
+from layoutopt.studies.rectangle import Rectangle
+from layoutopt.studies.result import Study, page_path
+from layoutopt.studies.run import run_study
+from layoutopt.weather.source import WeatherSource
+
+
+def _on_site(settings: Settings) -> Subject:
+    site, source = settings.site, functools.cache(WeatherSource)
+    if settings.weather.source == "builtin" and None in (site.lat, site.lon):
+        raise SettingsError("A study needs a place. Give a file of parcels, or --lat and --lon, or a --weather file.")
+    weather, notes = source(settings.weather).at(site.lat, site.lon)
+
+    def build(varied: Settings) -> Rectangle:
+        return Rectangle(varied, source(varied.weather).at(varied.site.lat, varied.site.lon)[0], Prices.read(varied))
+
+    lat, lon = weather.lat if site.lat is None else site.lat, weather.lon if site.lon is None else site.lon
+    return Subject(build, lat, lon, weather.name, notes)
+
+
+def _read(source: Any, parcel: str | None, settings: Settings, frames: Mapping[str, Any]) -> tuple[Task, Job]:
+    with Inputs(source, settings, frames) as inputs:
+        ids = list(inputs.parcels.ids)
+        if parcel is not None and parcel not in ids:
+            raise InputError(f"There is no parcel {parcel}. {choices(parcel, ids)}")
+        task = inputs.task(0 if parcel is None else ids.index(parcel))
+    if task.problem:
+        raise InputError(f"Parcel {task.parcel} cannot be studied. {task.problem}")
+    if parcel is None and len(ids) > 1:
+        task.notes.insert(0, f"this is {task.parcel}, the first of {len(ids):,} parcels: choose another with --parcel")
+    return task, inputs.job
+
+
+def _on_parcel(source: Any, parcel: str | None, settings: Settings, frames: Mapping[str, Any]) -> Subject:
+    first = _read(source, parcel, settings, frames)
+
+    def surveyed(varied: Settings) -> tuple[Site, list[str]]:
+        same_files = all(getattr(varied, name) == getattr(settings, name) for name in ("input", "weather", "roads"))
+        task, job = first if same_files else _read(source, parcel, varied, frames)
+        job = replace(job, settings=varied, prices=Prices.read(varied))
+        frame = Frame(job.crs, task.outline, task.lon, task.lat)
+        site, unknown, notes = survey(task, job, frame, Link(job.crs, job.out_crs, frame.place))
+        return site, notes + [f"{unknown.area / 1e4:.2f} ha has no height and was left out"] * (unknown.area >= 50)
+
+    task, (site, notes) = first[0], surveyed(settings)
+    return Subject(
+        lambda varied: Parcel(surveyed(varied)[0]),
+        task.lat,
+        task.lon,
+        site.sky.weather.name,
+        task.notes + notes,
+        task.parcel,
+        site.land.outline.area / 1e4,
+    )
+
+
+def study(
+    parcels: Any = None,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    parcel: str | int | None = None,
+    config: Config = None,
+    set: Assignments = None,
+    progress: bool | Report = False,
+    **flags: Any,
+) -> Study:
+    """Map the figures of merit of one mount (fixed-2v), find its optimum, and vary the inputs about it.
+
+    Pitch and tilt are sought unless they are given. The other keywords mirror the flags of `layoutopt study`: those
+    of `design`, and for a site with no outline lat, lon, slope and aspect.
+
+    Args:
+        parcels: A file, a GeoDataFrame or a GeoSeries. With none, the plant is a rectangle.
+        output: The HTML page. The numbers go beside it as CSV files.
+        parcel: The id of the parcel to study. Unset: the first.
+        config: A TOML file, a mapping of the same shape, or `Settings`.
+        set: Single settings, as {"study.steps": 41} or ["study.steps=41"].
+        progress: True shows a bar. A function is called with the steps done and their total.
+    """
+    flags["exclude"], frames = exclusions(flags.get("exclude"))
+    settings, notes = study_settings(load_settings(config, set, **flags), on_parcel=parcels is not None)
+    path = None if output is None else page_path(output)
+    if parcels is not None:
+        source = Path(parcels).expanduser() if isinstance(parcels, os.PathLike) else parcels
+        subject = _on_parcel(source, None if parcel is None else str(parcel), settings, frames)
+    elif parcel is None:
+        subject = _on_site(settings)
+    else:
+        raise SettingsError("--parcel picks one from a file of parcels. Give that file too.")
+    with reporter(progress) as report:
+        found = Study(run_study(subject._replace(notes=notes + subject.notes), settings, report))
+    if path:
+        found.save(path)
+    return found

@@ -1,0 +1,66 @@
+"""A whole study: the rule's design and the optimum, the maps about it, and its sensitivity."""
+
+from layoutopt.economics.figures import FIGURES, missing_notes
+from layoutopt.errors import InputError
+from layoutopt.progress import Report
+from layoutopt.search.limits import free_in, limit_notes
+from layoutopt.settings import Settings
+from layoutopt.spacing.rule import Rows
+from layoutopt.studies.findings import Findings
+from layoutopt.studies.maps import grids, survey_map, within_limits
+from layoutopt.studies.plant import Subject, has_pitch, with_layout
+from layoutopt.studies.points import table
+from layoutopt.studies.sensitivity import cases, sweep
+from layoutopt.studies.surface import surface_map
+
+_POINTS_IN_A_SEARCH = 60  # about what one search of the pitch costs, so that the time left is fair
+
+
+def _designs(subject: Subject, settings: Settings) -> tuple[dict[str, Rows], list[str]]:
+    """The rule's rows and the optimum, and between them the best pitch alone where more than that is sought."""
+    layout, plant = settings.layout, subject.build(settings)
+    free = free_in(plant.mount, settings)
+    stated = with_layout(
+        settings,
+        tilt="latitude" if layout.tilt == "best" else layout.tilt,
+        azimuth="equator" if layout.azimuth == "best" else layout.azimuth,
+    )
+    rule, rule_notes = subject.build(with_layout(stated, pitch="rule", gcr=None)).chosen()
+    designs = {"rule": rule}
+    if free.pitch and (free.tilt or free.azimuth):
+        designs["best pitch"] = subject.build(stated).chosen()[0]
+    designs["optimum"], notes = plant.chosen()
+    notes += limit_notes(designs["optimum"], plant.lat, settings)
+    notes += [f"in the rule's design, {note}" for note in rule_notes if note not in notes]
+    if any(free) and not within_limits(rule, plant) and within_limits(designs["optimum"], plant):
+        notes.append("the rule's design lies outside the limits of the search, and so may beat the optimum")
+    return designs, notes
+
+
+def run_study(subject: Subject, settings: Settings, report: Report) -> Findings:
+    plant = subject.build(settings)
+    rows, notes = _designs(subject, settings)
+    designs = table([plant.trial(each) for each in rows.values()], settings).set_axis(list(rows)).rename_axis("design")
+    optimum = designs.loc["optimum"]
+    if not optimum["modules"]:
+        raise InputError(
+            f"No table of {plant.mount.name} fits on parcel {subject.parcel}, so there is nothing to study. "
+            "Try a smaller --setback, another --mount or another --parcel."
+        )
+    lacks = missing_notes(lambda name: optimum[FIGURES[name].column], settings.finance.life_years)
+    notes += [f"at the optimum, {note}" for note in lacks]
+
+    runs, points = cases(settings, rows["optimum"]), grids(plant, rows["optimum"])
+    done, total = 0, len(runs) * _POINTS_IN_A_SEARCH + sum(map(len, points.values()))
+
+    def advance(steps: int = _POINTS_IN_A_SEARCH) -> None:
+        nonlocal done
+        done += steps
+        report(done, total)
+
+    advance(0)
+    sensitivity = sweep(runs, subject.build, advance)  # first, as a bad range should not wait for the maps
+    maps = {name: survey_map(plant, grid, advance) for name, grid in points.items()}
+    if has_pitch(settings) and not plant.mount.is_tracker:
+        maps["surface"] = surface_map(rows["rule"], plant.lat, settings)
+    return Findings(subject, settings, rows, designs, maps, sensitivity, [*notes, *subject.notes])
