@@ -55,5 +55,6 @@ def export(
         for name in names:
             module = importlib.import_module(f"{__name__}.{name}")
             module.write(package if name in FOR_BUILDING else contents, scratch, stem)
-    notes.warn(package, names)
+    if set(names) & set(FOR_BUILDING):
+        notes.warn(package, names)
     return written

@@ -31,7 +31,7 @@ class Axes:
         return np.degrees(np.arctan2(-east if self.counts_west else east, -north if self.counts_south else north)) % 360
 
     def converted(self, frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
-        """With those of these columns that it has in the CRS's unit, to a tenth of a millimetre, and renamed to say so."""
+        """With these columns, where it has them, in the CRS's unit and renamed to say so."""
         found = [name for name in names if name in frame]
         frame = frame.assign(**{name: (frame[name] / self.unit_m).round(4) for name in found})
         return frame.rename(columns={name: f"{name.removesuffix('_m')}_{self.suffix}" for name in found})

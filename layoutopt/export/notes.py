@@ -68,7 +68,8 @@ def _differs(package: Package, parcel: str) -> bool:
 
 
 def lines(package: Package, sheet: Sheet) -> list[str]:
-    axes, unit = sheet.axes, f"{sheet.axes.unit} ({sheet.axes.unit_m:.12g} m)"
+    axes = sheet.axes
+    unit = axes.unit + f" ({axes.unit_m:.12g} m)" * (axes.unit_m != 1)
     found = [
         f"CRS: {crs_label(sheet.crs)}",
         f"Unit of coordinates: {sheet.crs.axis_info[0].unit_name}",
@@ -78,7 +79,7 @@ def lines(package: Package, sheet: Sheet) -> list[str]:
         "Elevations are in the vertical datum of the elevation raster."
         if package.tables.on_terrain
         else "There are no elevations: the land was taken as flat, and 0 stands for the ground.",
-        f"Pile lengths include {package.info.settings.structure.embedment_m / axes.unit_m:.4g} {axes.unit} in the ground.",
+        f"Embedment, included in a pile's length: {package.info.settings.structure.embedment_m:g} m",
         f"CRS of the input: {crs_label(package.info.input_crs)}",
     ]
     ways = _transformations(package, sheet)
@@ -114,7 +115,14 @@ def warn(package: Package, formats: Sequence[str]) -> None:
                 "Give the site's CRS with --out-crs."
             )
         found += [doubt for sheet in sheets for doubt in _doubts(package, sheet)]
-    if {*formats} - {"png", "html"} and not len(package.tables):
+    if not len(package.tables):
         found.append("The layout has no tables, so the exports hold none. Each parcel's message says why.")
+    designed = package.contents.layer("parcels").set_index("parcel")["tables"]
+    counted = package.tables.frame["parcel"].value_counts().reindex(designed.index, fill_value=0)
+    if edited := designed.index[designed != counted].tolist():
+        found.append(
+            f"Tables were added or deleted after the design ({_some(edited)}). They are exported as they stand, "
+            "but the parcel's figures and its bill of materials are still those of the design."
+        )
     for message in dict.fromkeys(found):
         _log.warning("%s", message)

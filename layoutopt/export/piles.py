@@ -37,7 +37,7 @@ def pile_frame(tables: Tables, embedment_m: float) -> pd.DataFrame:
     exposed_m = tables.post_m[index]
     sizes = {"post_m": exposed_m}
     if tables.on_terrain:
-        start_m, end_m = tables.ends_m()[index].T
+        start_m, end_m = tables.ends_m[index].T
         ground_m, top_m = _grounds_m(tables, counts), start_m + place * (end_m - start_m)
         exposed_m = top_m - ground_m
         sizes |= {"ground_m": ground_m, "top_m": top_m, "exposed_m": exposed_m}

@@ -107,6 +107,7 @@ class Tables:
         sense = np.where(_opposed(self._sides[0][rows, 1], self._design_deg[rows]), -1, 1)
         return np.where(self.is_tracker[rows, None], along * sense[:, None], across)
 
+    @cached_property
     def ends_m(self) -> Array:
         """The height of each centre line at the end with corner 0, and at the other. Flat land is at 0."""
         if self.on_terrain:

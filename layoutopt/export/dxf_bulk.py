@@ -1,0 +1,54 @@
+"""The entities that a drawing has by the hundred thousand, as text.
+
+ezdxf makes the rest of the drawing, but takes some ten times as long over each of these.
+"""
+
+import io
+import itertools
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from ezdxf.document import Drawing
+
+from layoutopt.arrays import Array
+
+STYLE = "LABELS"
+_PLACE = " 10\n%.6f\n 20\n%.6f\n 30\n%.4f\n"
+_ENTITIES = "  0\nSECTION\n  2\nENTITIES\n"
+
+
+class Bulk:
+    """Points have three coordinates. Names and texts must be fit for a DXF as they are."""
+
+    def __init__(self, drawing: Drawing) -> None:
+        self._drawing = drawing
+        self._parts: list[Iterable[str]] = []
+
+    def _add(self, kind: str, layer: str, body: str, *columns: Array) -> None:
+        handles, count = self._drawing.entitydb.handles, len(columns[0])
+        first = int(str(handles), 16)
+        handles.reset(f"{first + count:X}")
+        pattern = (
+            f"  0\n{kind}\n  5\n%X\n330\n{self._drawing.modelspace().layout_key}\n100\nAcDbEntity\n  8\n{layer}\n{body}"
+        )
+        rows = zip(range(first, first + count), *(column.tolist() for column in columns), strict=True)
+        self._parts.append(pattern % row for row in rows)
+
+    def inserts(self, layer: str, block: str, points: Array, scales: Array, rotation_deg: Array) -> None:
+        body = f"100\nAcDbBlockReference\n  2\n{block}\n{_PLACE} 41\n%.10f\n 42\n%.10f\n 50\n%.8f\n"
+        self._add("INSERT", layer, body, *points.T, *scales.T, rotation_deg)
+
+    def points(self, layer: str, points: Array, thickness: Array) -> None:
+        self._add("POINT", layer, f"100\nAcDbPoint\n{_PLACE} 39\n%.4f\n", *points.T, thickness)
+
+    def texts(self, layer: str, texts: list[str], points: Array, height: Array, rotation_deg: Array) -> None:
+        body = f"100\nAcDbText\n{_PLACE} 40\n%.3f\n  1\n%s\n 50\n%.3f\n  7\n{STYLE}\n100\nAcDbText\n"
+        self._add("TEXT", layer, body, *points.T, height, np.array(texts, object), rotation_deg)
+
+    def save(self, path: Path) -> None:
+        stream = io.StringIO()
+        self._drawing.write(stream)
+        before, after = stream.getvalue().split(_ENTITIES)
+        with path.open("w", encoding="utf-8", newline="\r\n") as file:
+            file.writelines(itertools.chain([before, _ENTITIES], *self._parts, [after]))
