@@ -14,6 +14,7 @@ from layoutopt.plant.task import Job, Task, survey
 from layoutopt.search.best import Choice, choose
 from layoutopt.search.trial import Design, Site
 from layoutopt.site.frame import Frame, Link, sound, transformer
+from layoutopt.site.standing import NO_HEIGHT
 from layoutopt.site.usable import areas
 
 
@@ -77,8 +78,8 @@ def _design(task: Task, job: Job) -> Result:
         *task.notes,
         *skipped,
         chosen["message"],
-        *(f"{area.area / 1e4:.2f} ha lost to {cause}" for cause, area in lost.items() if cause != draw.NO_HEIGHT),
-        f"{unknown.area / 1e4:.2f} ha has no height and was left out" if draw.NO_HEIGHT in lost else "",
+        *(f"{area.area / 1e4:.2f} ha lost to {cause}" for cause, area in lost.items() if cause != NO_HEIGHT),
+        f"{unknown.area / 1e4:.2f} ha has no height and was left out" if NO_HEIGHT in lost else "",
         *site_notes,
     ]
     drawing = draw.Drawing(frame, to_result, in_degrees=job.out_crs.is_geographic)

@@ -7,9 +7,8 @@ from layoutopt.arrays import Array
 from layoutopt.plant.result import Row
 from layoutopt.search.trial import Design
 from layoutopt.site.frame import Frame, Link, sound, turned
+from layoutopt.site.standing import NO_HEIGHT
 from layoutopt.site.usable import Road, areas
-
-NO_HEIGHT = "no height"
 
 
 class Drawing:

@@ -12,7 +12,8 @@ from layoutopt.site.frame import turning
 from layoutopt.site.relief import Relief, mask_outline
 from layoutopt.site.usable import areas
 
-LIMITS = ("slope along the row", "slope across the row", "pile length")
+NO_HEIGHT = "no height"
+LIMITS = (NO_HEIGHT, "slope along the row", "slope across the row", "pile length")
 _BATCH = 4096  # tables at a time, so that their samples stay in the processor's cache
 _LOSS_CELL_M = 3.0
 _LOSS_CELLS = 150_000
@@ -29,7 +30,7 @@ class Standing(NamedTuple):
     grounds_m: Array
     """The ground at each pile."""
     faults: Array
-    """Whether it breaks each of `LIMITS`. Where a height is missing, it breaks some."""
+    """Whether it breaks each of `LIMITS`."""
 
 
 class Ground:
@@ -61,10 +62,14 @@ class Ground:
         end_to_end = (heights_m[:, -1] - heights_m[:, -2]) / (places_m[:, -1] - places_m[:, -2])
         left_m, right_m = (self._height_m(x + side * self._width_m / 2, y + places_m) for side in (-1, 1))
         across = (right_m - left_m) / self._width_m
+        # The piles' true places give a slightly different line, and the limits hold for both.
+        deviations_m = offsets_m - level_m[:, None]
+        refitted_m = deviations_m - (deviations_m * apart_m).sum(axis=1, keepdims=True) / (apart_m @ apart_m) * apart_m
         within = [
+            ~np.isnan(along + heights_m + across).any(axis=1),
             np.maximum(np.abs(along[:, 0]), np.abs(end_to_end)) <= mount.max_slope_pct / 100,
             np.abs(across).max(axis=1) <= mount.max_cross_slope_pct / 100,
-            np.abs(offsets_m - level_m[:, None]).max(axis=1) <= mount.pile_tolerance_m,
+            np.maximum(np.abs(deviations_m), np.abs(refitted_m)).max(axis=1) <= mount.pile_tolerance_m,
         ]
         return Standing(along[:, 0], across.mean(axis=1).round(7), level_m, grounds_m, ~np.column_stack(within))
 
@@ -101,14 +106,14 @@ class Ground:
         length_m, width_m = self._mount.tables[kind].length_m, self._centres_m[-1] + self._width_m / 2
         groups = shapely.get_parts(shapely.union_all(shapely.envelope(shapely.get_parts(land))))
         cell_m = max(_LOSS_CELL_M, math.sqrt(shapely.area(shapely.envelope(groups)).sum() / _LOSS_CELLS))
-        pieces: dict[str, list[shapely.Geometry]] = {limit: [] for limit in LIMITS}
+        pieces: dict[str, list[shapely.Geometry]] = {limit: [] for limit in LIMITS[1:]}
         for group in groups:
             left, bottom, right, top = group.bounds
             x, y = np.meshgrid(np.arange(left, right, cell_m) + cell_m / 2, np.arange(bottom, top, cell_m) + cell_m / 2)
             faults = self.faults(x.ravel() - width_m / 2, y.ravel() - length_m / 2, kind).reshape(*x.shape, len(LIMITS))
             reach = 2 * math.floor(length_m / 2 / cell_m) + 1
             bad = ndimage.minimum_filter1d(faults.any(axis=2), reach, axis=0)
-            for index, limit in enumerate(LIMITS):
+            for index, limit in enumerate(LIMITS[1:], 1):
                 if (mask := bad & (faults.argmax(axis=2) == index)).any():
                     cells = shapely.affinity.affine_transform(mask_outline(mask), [cell_m, 0, 0, cell_m, left, bottom])
                     pieces[limit].append(shapely.intersection(cells, group))
