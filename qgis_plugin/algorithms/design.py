@@ -1,0 +1,142 @@
+"""`layoutopt:design`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingOutputHtml,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingUtils,
+)
+
+from ..engine.command import Engine, records
+from ..engine.errors import PluginError
+from ..engine.summary import summary_lines, total
+from ..results.loading import load_on_completion
+from ..results.target import Target
+from .base import Algorithm
+from .fields import Values, crs_text, described
+from .land import Land, land_fields, parcels_field
+from .options import common_fields, common_flags
+from .rows import row_fields, row_flags
+
+
+class Design(Algorithm):
+    key, title = "design", "Design a solar plant"
+    summary = (
+        "Fills each parcel with solar tables, and works out its power (MWp), yearly energy (GWh) and cost of energy "
+        "(LCOE).",
+        "<b>Choose the parcels and press Run.</b> Everything else may stay as it is. Rest the mouse on a field to "
+        "read more.",
+        "The plant appears on the map. Its report is in Processing &gt; Results Viewer.",
+        "To keep the plant after QGIS closes, choose a <b>Layout file</b>. “Export for construction” turns it into "
+        "shapefiles, a CAD drawing and pile coordinates.",
+        "The weather is an estimate until you give a weather file, and the prices are assumptions until you give a "
+        "settings file.",
+    )
+
+    def fields(self) -> list[Any]:
+        return [
+            parcels_field("Parcels", "Any polygon layer. Each feature gets a plant of its own."),
+            *row_fields(),
+            *land_fields(),
+            *common_fields(),
+            described(
+                QgsProcessingParameterField("ID_FIELD", "Column of parcel names", None, "INPUT", optional=True),
+                "Empty: a column called parcel, id or name, or else the row's number.",
+                advanced=True,
+            ),
+            described(
+                QgsProcessingParameterCrs("OUT_CRS", "CRS of the result", optional=True),
+                "Empty: the parcels' own if it is fit for measuring, or else their UTM zone.",
+                advanced=True,
+            ),
+            described(
+                QgsProcessingParameterBoolean("SUMMARY_ONLY", "Figures only, with no tables", False),
+                "For screening many parcels.",
+                advanced=True,
+            ),
+            described(
+                QgsProcessingParameterBoolean("WITH_REPORT", "Make a report", True),
+                "A temporary page for the Results Viewer. “Export for construction” saves one.",
+                advanced=True,
+            ),
+            described(
+                QgsProcessingParameterBoolean("LOAD", "Add the plant to the map", True),
+                "Untick it in a batch or a model that needs only the file.",
+                advanced=True,
+            ),
+            described(
+                QgsProcessingParameterFileDestination("OUTPUT", "Layout file", "GeoPackage (*.gpkg)"),
+                "One GeoPackage with all the layers. An earlier layout of that name is replaced; no other file is.",
+            ),
+        ]
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm()
+        self.addOutput(QgsProcessingOutputVectorLayer("PARCELS", "Parcels with their figures"))
+        self.addOutput(QgsProcessingOutputVectorLayer("TABLES", "Tables"))
+        self.addOutput(QgsProcessingOutputHtml("REPORT", "Solar plant report"))
+        self.addOutput(QgsProcessingOutputNumber("MWP", "DC power (MWp)"))
+        self.addOutput(QgsProcessingOutputNumber("GWH", "Energy in the first year (GWh)"))
+        self.addOutput(QgsProcessingOutputNumber("FAILED", "Parcels that failed"))
+
+    def gather(self, values: Values) -> None:
+        self._results: dict[str, Any] = {}
+        self._land, self._flags = Land(values), row_flags(values) + common_flags(values)
+        self._target = Target(values.destination("OUTPUT"), self._land.files(), values.context.project())
+        self._load = values.read("Boolean", "LOAD")
+        if values.text("ID_FIELD"):
+            self._flags.append(f"--id-field={values.text('ID_FIELD')}")
+        if values.is_given("OUT_CRS") and values.read("Crs", "OUT_CRS").isValid():
+            self._flags.append(f"--out-crs={crs_text(values.read('Crs', 'OUT_CRS'))}")
+        if values.read("Boolean", "SUMMARY_ONLY"):
+            self._flags.append("--summary-only")
+
+    def work(self, values: Values, scratch: Path, feedback: Any) -> dict[str, Any]:
+        land, engine = self._land.arguments(values, scratch, feedback), self.engine(feedback)
+        feedback.setProgressText("Laying out the plant…")
+        with self._target.writing() as path:
+            command = ["design", *land, *self._flags, f"--output={path}", "--json", "--progress"]
+            parcels = records(engine.run(command, up_to_percent=80))
+            for line in summary_lines(parcels):
+                feedback.pushInfo(line)
+            report = self._report(engine, path) if values.read("Boolean", "WITH_REPORT") else None
+        feedback.setProgress(100)
+        self._results = {
+            "OUTPUT": str(path),
+            "REPORT": report,
+            "MWP": total(parcels, "dc_kwp"),
+            "GWH": total(parcels, "energy_mwh"),
+            "FAILED": sum(parcel["status"] == "failed" for parcel in parcels),
+        }
+        return self._results
+
+    @staticmethod
+    def _report(engine: Engine, layout: Path) -> str | None:
+        engine.feedback.setProgressText("Writing the report…")
+        folder = Path(QgsProcessingUtils.generateTempFilename("report"))
+        try:
+            written = records(engine.run(["export", layout, "--to=html", f"--output={folder}", "--json"]))
+        except PluginError as error:
+            engine.feedback.pushWarning(f"The layout is written, but not its report. {error}")
+            return None
+        return written[0]["path"] if written else None
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        if not self._results:
+            return {}
+        path = self._target.finish(context.project(), feedback)
+        if self._load and context.project():
+            load_on_completion(path, f"Solar plant: {self._land.parcels.name}", context)
+        layers = {"PARCELS": f"{path}|layername=parcels"}
+        if "--summary-only" not in self._flags:
+            layers["TABLES"] = f"{path}|layername=tables"
+        return {**self._results, **layers, "OUTPUT": str(path)}

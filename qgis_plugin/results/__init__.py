@@ -1,0 +1,1 @@
+"""A layout file in the project: showing it, and replacing one that is open."""

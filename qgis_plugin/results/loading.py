@@ -1,0 +1,73 @@
+"""Putting a layout's layers on the map, in one group and with the styles that the file holds."""
+
+from __future__ import annotations
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface, QgsProcessingUtils
+
+from .layers import open_layers, table_of, tables_in
+
+# From the top of the group down.
+_TITLES = {
+    "parcels": "Parcels",
+    "tables": "Tables",
+    "roads": "Roads",
+    "contours": "Contours",
+    "lost": "Land lost to the terrain",
+    "usable": "Usable land",
+    "options": "Mounts compared",
+}
+# Before QGIS 3.32 Processing cannot load into a group.
+_HAS_GROUPS = hasattr(QgsProcessingContext.LayerDetails, "groupName")
+_WAITING: list[_Arranger] = []
+"""QGIS does not keep the Python half of a post-processor alive."""
+
+
+def _rank(layer: Any) -> int:
+    return list(_TITLES).index(table_of(layer)) if table_of(layer) in _TITLES else -1
+
+
+class _Arranger(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, group: str) -> None:
+        super().__init__()
+        self._group = group
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        layer.loadDefaultStyle()
+        layer.triggerRepaint()
+        root = context.project().layerTreeRoot()
+        node = root.findLayer(layer.id())
+        if node is not None and not _HAS_GROUPS:
+            group = root.findGroup(self._group) or root.insertGroup(0, self._group)
+            above = [other for other in group.findLayers() if other.layer() and _rank(other.layer()) < _rank(layer)]
+            group.insertLayer(min(len(above), len(group.children())), layer)
+            node.parent().removeChildNode(node)
+
+
+def _group_name(wanted: str, shown: list[Any], root: Any) -> str:
+    """That of the group where this file is already, or else a new one."""
+    for node in (root.findLayer(layer.id()) for layer in shown):
+        if node is not None and node.parent().name():
+            return node.parent().name()
+    names = itertools.chain([wanted], (f"{wanted} ({number})" for number in itertools.count(2)))
+    return next(name for name in names if root.findGroup(name) is None)
+
+
+def load_on_completion(path: Path, group: str, context: Any) -> None:
+    """Have Processing load the layers that are not on the map yet, if its caller loads results."""
+    project = context.project()
+    shown = open_layers(path, project)
+    group = _group_name(group, shown, project.layerTreeRoot())
+    missing = tables_in(path) - {table_of(layer) for layer in shown}
+    for place, (table, title) in enumerate(_TITLES.items()):
+        if table in missing:
+            details = QgsProcessingContext.LayerDetails(title, project, "", QgsProcessingUtils.LayerHint.Vector)
+            details.forceName = True
+            if _HAS_GROUPS:
+                details.groupName, details.layerSortKey = group, len(_TITLES) - place
+            _WAITING.append(_Arranger(group))
+            details.setPostProcessor(_WAITING[-1])
+            context.addLayerToLoadOnCompletion(f"{path}|layername={table}", details)
