@@ -15,6 +15,7 @@ from layoutopt.arrays import Array
 from layoutopt.crs import horizontal
 from layoutopt.settings.land import InputSettings
 
+GUESSED_CODE_PAGE = "the file names no code page, so its text was read as cp1252 (input.encoding names another)"
 UNCLOSED = "an unclosed ring was closed"
 UNREADABLE = "Unreadable shape: {}. Draw it again, or export the file again."
 

@@ -15,7 +15,7 @@ from layoutopt.reading.checks import check_place
 from layoutopt.reading.columns import plain_columns
 from layoutopt.reading.layer import Layer, counted, object_array
 from layoutopt.reading.placement import can_only_be_degrees, in_degree_range, place
-from layoutopt.reading.repair import mend, parts_of
+from layoutopt.reading.repair import MAX_CROSSINGS, TANGLED, crossings, mend, parts_of
 from layoutopt.reading.sources import read_layers, source_name
 from layoutopt.settings.land import InputSettings
 
@@ -38,15 +38,14 @@ def read_obstacles(
     for found in read_layers(source, layer, own, for_obstacles=True).values():
         if not found.problems and not shapely.get_num_coordinates(found.shapes).any():
             continue
-        options = parcel_options if not crs and _shares_placement(found, parcel_options) else own
+        options = _inherited(found, parcel_options) if not crs and _shares_placement(found, parcel_options) else own
         placed, is_stated = place(found, options, name, _CRS_SETTING)
         _check(found, placed, name, is_stated=is_stated, trust=options.trust_crs)
         frames.append(_frame(found, placed))
         notes += found.remarks
     if not frames:
         return gpd.GeoDataFrame(geometry=[], crs="EPSG:4326"), [f"{name} has no shapes"]
-    joined = pd.concat([frame.to_crs(frames[0].crs) for frame in frames], ignore_index=True)
-    return joined, [f"in {name}, {note}".replace(";", ",") for note in dict.fromkeys(notes)]
+    return _joined(frames), [f"in {name}, {note}".replace(";", ",") for note in dict.fromkeys(notes)]
 
 
 def _shares_placement(layer: Layer, options: InputSettings) -> bool:
@@ -60,10 +59,33 @@ def _shares_placement(layer: Layer, options: InputSettings) -> bool:
     return bool(options.known_point) or not (layer.implies_degrees and in_degree_range(layer))
 
 
+def _inherited(layer: Layer, options: InputSettings) -> InputSettings:
+    """The parcels' placement. Their order of axes is that of one file, and does not bind a format that has its own."""
+    if options.crs and not options.known_point:
+        layer.remarks.append("no CRS is named, so input.crs was used")
+    if options.unit and layer.unit not in (None, options.unit):
+        layer.remarks.append(f"input.unit ({options.unit}) was used in place of the file's unit ({layer.unit})")
+    return options.model_copy(update={"axis_order": None}) if layer.axes == "known" else options
+
+
+def _joined(frames: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+    """One frame in the first one's CRS, with one spelling for each column."""
+    spelling: dict[str, str] = {}
+    alike = []
+    for frame in frames:
+        moved = frame.to_crs(frames[0].crs)
+        if frame.crs != moved.crs:  # rounding can make two close sides cross
+            broken = ~moved.is_valid & (moved.area > 0)
+            moved.loc[broken, "geometry"] = object_array(map(mend, moved.geometry[broken]))
+        alike.append(moved.rename(columns=lambda name: spelling.setdefault(name.casefold(), name)))
+    return pd.concat(alike, ignore_index=True)
+
+
 def _check(layer: Layer, crs: pyproj.CRS, name: str, *, is_stated: bool, trust: bool) -> None:
     """An obstacle that is lost would be built on, so one that cannot be read stops the run."""
-    if np.isnan(shapely.length(layer.shapes[~shapely.is_missing(layer.shapes)])).any():
-        raise InputError(f"{name} has coordinates that are not numbers. Export it again.")
+    for row in np.flatnonzero(~shapely.is_valid(layer.shapes)).tolist():
+        if crossings(layer.shapes[row]) > MAX_CROSSINGS:
+            layer.problems[row] = TANGLED
     if layer.problems:
         row, problem = next(iter(layer.problems.items()))
         raise InputError(f"{name}, shape {row + 1}. {problem}")

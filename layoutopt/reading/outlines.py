@@ -6,8 +6,8 @@ from shapely import GeometryType
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
-from layoutopt.reading.layer import UNREADABLE, Layer, counted, listed
-from layoutopt.reading.repair import flaw, mend, parts_of
+from layoutopt.reading.layer import Layer, counted, listed
+from layoutopt.reading.repair import MAX_CROSSINGS, TANGLED, crossings, flaw, mend, parts_of
 from layoutopt.reading.rings import enclosed, nest_rings
 
 _GAP_SHARE = 1e-3
@@ -53,8 +53,9 @@ def _contents(shapes: Array) -> str:
 def close_lines(layer: Layer) -> None:
     """Make polygons of the lines that close: each on its own, or else several end to end."""
     rows = np.flatnonzero((shapely.get_dimensions(layer.shapes) == 1) & ~shapely.is_empty(layer.shapes))
-    rows = rows[np.isfinite(shapely.length(layer.shapes[rows]))]
-    for row in rows.tolist():
+    lines = layer.shapes[rows]
+    gap = shapely.distance(shapely.get_point(lines, 0), shapely.get_point(lines, -1))  # NaN for a multi-part line
+    for row in rows[~(gap > _GAP_SHARE * shapely.length(lines))].tolist():
         shape = layer.shapes[row]
         polygons, left = enclosed(shape, 0 if shape.is_closed else _GAP_SHARE * shape.length / _sides(shape))
         if polygons:
@@ -92,9 +93,6 @@ def parcel_rows(layer: Layer) -> Array:
     if skipped := _contents(layer.shapes[~keep]):
         layer.remarks.append(f"the file's {skipped} had no area to read")
     layer.shapes[~has_area] = None
-    for row in np.flatnonzero(has_area & ~np.isfinite(shapely.length(layer.shapes))).tolist():
-        layer.problems.setdefault(row, UNREADABLE.format("some of its coordinates are not numbers"))
-        layer.shapes[row] = None
     return np.flatnonzero(keep)
 
 
@@ -107,6 +105,9 @@ def make_outlines(layer: Layer) -> None:
             layer.notes[row].append("lines in the same shape were left out")
         shapes[row] = shapely.MultiPolygon(list(parts_of(shapes[row], 2)))
     for row in np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)).tolist():
+        if crossings(shapes[row]) > MAX_CROSSINGS:
+            layer.problems[row], shapes[row] = TANGLED, None
+            continue
         layer.notes[row].append(f"the invalid outline was repaired ({flaw(shapes[row])})")
         shapes[row] = mend(shapes[row])
     for row in np.flatnonzero(shapely.area(shapes) == 0).tolist():

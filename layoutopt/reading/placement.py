@@ -123,7 +123,7 @@ def _scale(layer: Layer, options: InputSettings, crs: pyproj.CRS, name: str) -> 
         if as_is == scaled >= 3:
             raise InputError(
                 f"{name} states its unit as {layer.unit}, but that of {crs_label(crs)} is the {crs_unit.unit_name}, "
-                "and either gives a possible place. Set input.unit to the unit that it is drawn in."
+                "and either gives a possible place. Set input.unit to the unit it is drawn in, or correct the file."
             )
         if as_is >= scaled:
             layer.remarks.append(f"the file's unit ({layer.unit}) does not fit the CRS, and was ignored")

@@ -7,6 +7,10 @@ import shapely
 
 from layoutopt.arrays import Array
 
+MAX_CROSSINGS = 20_000
+"""Mending more would take minutes, and would give no real outline."""
+TANGLED = "Tangled outline: its sides cross each other many times. Put its corners in order round the boundary."
+_SAMPLE_SIDES = 1000
 _FIRST_COLLECTION = shapely.GeometryType.MULTIPOINT
 
 
@@ -40,6 +44,16 @@ def _inside(ring: Any) -> Any:
         return polygon
     both = [shapely.make_valid(polygon, method=method) for method in ("linework", "structure")]
     return shapely.MultiPolygon(list(parts_of(shapely.union_all(parts_of(both, 2)), 2)))
+
+
+def crossings(shape: Any) -> float:
+    """How often a shape's sides cross. For a long outline it is an estimate, which is 0 if they seldom do."""
+    points, ring = shapely.get_coordinates(shapely.get_rings(parts_of(shape, 2)), return_index=True)
+    starts = np.flatnonzero(ring[1:] == ring[:-1])
+    step = len(starts) // _SAMPLE_SIDES + 1
+    sides = shapely.linestrings(points[starts[::step, None] + (0, 1)])
+    count = shapely.STRtree(sides).query(sides, "crosses").shape[1] // 2
+    return count * step**2 if step == 1 or count > 20 else 0
 
 
 def flaw(shape: Any) -> str:

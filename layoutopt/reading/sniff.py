@@ -53,6 +53,21 @@ def sniff(path: Path) -> str:
     return "corners"
 
 
+def is_legacy_text(path: Path) -> bool:
+    """Whether a text file is in a code page that it does not name."""
+    with path.open("rb") as file:
+        head = file.read(400)
+    if b"\0" in head or re.match(rb"\s*<\?xml[^>]*encoding=.(?!utf)", head, re.I):
+        return False
+    try:
+        with path.open(encoding="utf-8") as text:
+            while text.read(2**20):
+                pass
+    except UnicodeDecodeError:
+        return True
+    return False
+
+
 def _xml_kind(path: Path, text: str) -> str:
     text = re.sub(r"<!--.*?(-->|\Z)", "", text, flags=re.S)
     if "<!ENTITY" in text:

@@ -1,6 +1,7 @@
 """From a path or a GeoDataFrame to the layers that it offers."""
 
 import contextlib
+import functools
 import importlib
 import os
 import tempfile
@@ -9,16 +10,21 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import shapely
+from shapely.errors import GEOSException
+
 from layoutopt.errors import InputError, SettingsError, choices
 from layoutopt.reading.archive import Unpacker
 from layoutopt.reading.files import LIST_SUFFIXES, folder_files, local_path
 from layoutopt.reading.formats.frame import frame_layer
-from layoutopt.reading.layer import Context, Layer, Offer
-from layoutopt.reading.sniff import FORMATS, sniff
+from layoutopt.reading.layer import GUESSED_CODE_PAGE, UNREADABLE, Context, Layer, Offer
+from layoutopt.reading.sniff import FORMATS, is_legacy_text, sniff
 from layoutopt.settings.land import InputSettings
 
 MAX_NESTING = 3
 _READERS = {"geopackage": "gdal", "geodatabase": "gdal", "flatgeobuf": "gdal"}
+_TEXT_KINDS = ("corners", "geojson", "kml", "gml", "landxml")
 # In a folder, a file with one of these suffixes must be readable. Any other may be a manual or metadata.
 _DATA_SUFFIXES = (".gpkg", ".shp", ".geojson", ".kml", ".kmz", ".gml", ".fgb", ".parquet", ".dxf", ".zip", ".gdb")
 _MAYBE_SUFFIXES = (".json", ".xml", ".landxml", ".geojsonl", ".geoparquet", ".sqlite", ".gz")
@@ -36,7 +42,7 @@ def read_layers(
 ) -> dict[str, Layer]:
     """The layer of that name, or with None every layer."""
     if not isinstance(source, str | os.PathLike):
-        return {"": frame_layer(source)}
+        return {"": _finite(frame_layer(source))}
     path = local_path(source)
     try:
         b"0".decode(options.encoding or "utf-8", "replace")
@@ -44,21 +50,37 @@ def read_layers(
         raise SettingsError(
             f"input.encoding = '{options.encoding}' is no code page. Name one such as cp1250."
         ) from None
-    with tempfile.TemporaryDirectory(prefix="layoutopt-", ignore_cleanup_errors=True) as scratch, _os_errors(path):
+    with (
+        tempfile.TemporaryDirectory(prefix="layoutopt-", ignore_cleanup_errors=True) as scratch,
+        _as_input_errors(path),
+    ):
         context = Context(options, Path(scratch), for_obstacles)
         offers = _offers(path, context, Unpacker(context.scratch), 0)
         chosen = [offer for offer in offers if offer.is_default] if layer is None else [_named(offers, layer, path)]
-        return {offer.name: offer.load() for offer in chosen}
+        return {offer.name: _finite(offer.load()) for offer in chosen}
 
 
 @contextlib.contextmanager
-def _os_errors(path: Path) -> Iterator[None]:
+def _as_input_errors(path: Path) -> Iterator[None]:
     try:
-        yield
+        with np.errstate(all="ignore"):
+            yield
+    except GEOSException as error:
+        raise InputError(f"{path.name} has shapes that cannot be built ({error}). Export it again.") from None
     except OSError as error:
         raise InputError(
             f"{path} cannot be read ({error.strerror or error}). Check its permissions, and the free space on disk."
         ) from error
+
+
+def _finite(layer: Layer) -> Layer:
+    """Take out shapes with NaN or absurd coordinates, on which GEOS would fail later."""
+    with np.errstate(all="ignore"):
+        size = np.abs(shapely.bounds(layer.shapes)).max(axis=1, initial=0) + shapely.length(layer.shapes)
+    for row in np.flatnonzero(~(size < 1e14) & (shapely.get_num_coordinates(layer.shapes) > 0)).tolist():
+        layer.problems.setdefault(row, UNREADABLE.format("some of its coordinates are not numbers"))
+        layer.shapes[row] = None
+    return layer
 
 
 def _named(offers: list[Offer], name: str, path: Path) -> Offer:
@@ -73,7 +95,10 @@ def _offers(path: Path, context: Context, unpacker: Unpacker, depth: int) -> lis
     kind = sniff(path)
     if kind not in ("zip", "gzip", "folder"):
         reader = importlib.import_module(f"layoutopt.reading.formats.{_READERS.get(kind, kind)}")
-        return reader.offers(path, context)
+        own: list[Offer] = reader.offers(path, context)
+        if kind in _TEXT_KINDS and not context.options.encoding and is_legacy_text(path):
+            return [offer._replace(load=functools.partial(_with_guess, offer)) for offer in own]
+        return own
     if depth >= MAX_NESTING:
         raise InputError(f"{path.name} lies inside {MAX_NESTING} other archives. Unpack it yourself.")
     folder = path if kind == "folder" else unpacker.unpack(path, kind)
@@ -89,6 +114,13 @@ def _offers(path: Path, context: Context, unpacker: Unpacker, depth: int) -> lis
         offer if uses[offer.name] == 1 else offer._replace(name=_long_name(file.relative_to(folder), offer))
         for file, offer in found
     ]
+
+
+def _with_guess(offer: Offer) -> Layer:
+    layer = offer.load()
+    if not all(str(value).isascii() for value in (*layer.attributes.columns, *layer.attributes.to_numpy().flat)):
+        layer.remarks.append(GUESSED_CODE_PAGE)
+    return layer
 
 
 def _long_name(file: Path, offer: Offer) -> str:

@@ -26,6 +26,8 @@ def rows(pattern, corners=CORNERS):
         "Nr;X;Y\n" + rows("{i};{y};{x}"),
         "id,POINT_X,POINT_Y\n" + rows("{i},{x},{y}"),
         "first,second\n" + rows("{x},{y}"),
+        rows("{i}.0,{y},{x},612.5"),
+        "point,x,y\n" + rows("{i},{x},{y}") + "\nTotal,5000600,44000400",
         FIELD.wkt,
         f'name;WKT\nPeña;"{FIELD.wkt}"',
     ],
@@ -82,6 +84,20 @@ def test_several_parcels(tmp_path, header, pattern, ids):
     assert shapely.equals(parcels.outlines, fields(2)).all()
 
 
+@pytest.mark.parametrize(("pattern", "ids"), [("{},0,{{x}},{{y}}", ["A", "B"]), (",{{i}},{{x}},{{y}}", ["1", "2"])])
+def test_parcels_told_apart_by_any_column(tmp_path, pattern, ids):
+    text = "\n".join(rows(pattern.format(n), f.exterior.coords[:4]) for n, f in zip("AB", fields(2), strict=True))
+    parcels = read(write(tmp_path / "a.csv", "owner,point,x,y\n" + text), crs=UTM)
+    assert parcels.ids == ids
+    assert shapely.equals(parcels.outlines, fields(2)).all()
+
+
+def test_a_guessed_code_page_is_reported(tmp_path):
+    path = write(tmp_path / "a.csv", "name,x,y\n" + rows("Поле,{x},{y}"), "cp1251")
+    assert "input.encoding" in said(read(path, crs=UTM))
+    assert read(path, crs=UTM, encoding="cp1251").ids == ["Поле"]
+
+
 def test_a_second_ring_inside_is_a_hole(tmp_path):
     hole = shapely.box(X + 10, Y + 10, X + 20, Y + 20).exterior.coords
     path = write(tmp_path / "a.csv", rows("{x},{y}", [*FIELD.exterior.coords, *hole]))
@@ -97,6 +113,7 @@ def test_corners_out_of_order(tmp_path):
     [
         (rows("{x},{y}", CORNERS[:2]), "2 corners"),
         ("x,y\n", "no corners"),
+        (rows("{x},{y}", [(X + i * 37 % 101, Y + i * i % 89) for i in range(40)]), "corners in order"),
         (rows("{x}"), "two columns"),
         (rows("{x}.5,{y}.5,1.5,2.5"), "header"),
         (rows("{x},{y}").replace("4400200", "44OO200", 1), "line 3"),

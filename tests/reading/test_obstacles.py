@@ -18,7 +18,7 @@ def read(source, layer=None, crs=None, **parcel_options):
 def test_all_layers_in_one_crs(tmp_path):
     path = tmp_path / "a.gpkg"
     frame([LineString(CORNERS)], clear_m=[12.5]).to_file(path, layer="cables")
-    frame([Point(X, Y)], clear_m=[3]).to_crs(4326).to_file(path, layer="trees")
+    frame([Point(X, Y)], CLEAR_M=[3]).to_crs(4326).to_file(path, layer="trees")
     found, notes = read(path, layer=None, id_field="unrelated", axis_order="yx")
     assert (found.crs.to_epsg(), found["clear_m"].tolist(), notes) == (25830, [12.5, 3], [])
     assert found.geometry[1].distance(Point(X, Y)) < 1e-3
@@ -60,7 +60,7 @@ def test_a_drawing_on_the_parcels_local_grid(tmp_path):
     doc.modelspace().add_blockref("pole", (10, 20))
     doc.modelspace().add_line((0, 0), (100, 0), {"layer": "ditch"})
     doc.saveas(tmp_path / "a.dxf")
-    options = InputSettings(crs=UTM, known_point=(X, Y))
+    options = InputSettings(crs=UTM, known_point=(X, Y), axis_order="yx")
     found, _ = read_obstacles(tmp_path / "a.dxf", layer=None, crs=None, parcel_options=options)
     assert shapely.get_coordinates(found.geometry) - (X, Y) == pytest.approx(
         0.9996 * np.array([(10, 20), (0, 0), (100, 0)]), abs=1e-3

@@ -168,6 +168,11 @@ def test_the_limit_on_area_is_on_the_ground():
     assert read(frame([box(2.8e6, 8.4e6, 2.825e6, 8.425e6)], 3857)).problems == [None]
 
 
+def test_a_tangle_is_refused_and_not_mended():
+    scattered = np.random.default_rng(0).uniform(0, 500, (20_000, 2)) + np.array([X, Y])
+    assert read(frame([FIELD, Polygon(scattered)])).problems[1].startswith("Tangled outline: ")
+
+
 def test_the_limit_on_vertices(monkeypatch):
     monkeypatch.setattr(checks, "MAX_VERTICES", 20)
     assert read(frame([FIELD, Point(X, Y - 500).buffer(50)])).problems[1].startswith("Too many vertices: 65")

@@ -5,7 +5,9 @@ import unicodedata
 from typing import Literal, NamedTuple
 
 import numpy as np
+import shapely
 
+from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.tabular import Table, is_number
 
@@ -16,6 +18,7 @@ _LAT = r"lat|latitude?|latitudine|breite|breitengrad"
 _FILLER = (
     r"coord\w*|koord\w*|utm|wgs|etrs|point|pt|punto|pos|position|grid|gps|dd|deg|degrees|decimal|m|ft|us|in|val\w*"
 )
+_WHOLE = re.compile(r"[0-9]+([.,]0)?")
 _GROUP = (
     r"(parcel|parcell?[ae]|polygon|poligono|lot|plot|field|site|area|flurstuck|finca|feature|shape|ring|part|orig)?"
     r"(id|fid|name|no|nr|number)?"
@@ -81,9 +84,9 @@ def guessed_axes(table: Table) -> Axes:
 def _is_label(table: Table, numeric: list[int]) -> bool:
     """Whether the first of the numeric columns numbers the points or the parcels."""
     texts = table.texts(numeric[0])
-    if not all(text.isdecimal() or not is_number(text) for text in texts):
+    if not all(_WHOLE.fullmatch(text) or not is_number(text) for text in texts):
         return False
-    first = np.array([float(text) for text in texts if text.isdecimal()])
+    first = np.array([float(text.replace(",", ".")) for text in texts if _WHOLE.fullmatch(text)])
     if len(numeric) > 3 or (
         len(first) > 1 and np.median(np.abs(np.diff(first))) <= 1 and np.ptp(first) < 2 * len(first)
     ):
@@ -117,4 +120,22 @@ def group_labels(table: Table, axes: Axes, id_field: str | None) -> tuple[str, l
             labels[row] = labels[row] or labels[row - 1]
         if any(labels) and len(labels) >= 3 * len(set(labels)):
             return table.header[column] if table.header else "parcel", labels
+    return None
+
+
+def untangling_labels(table: Table, axes: Axes, points: Array) -> tuple[str, list[str]] | None:
+    """For corners that cross as one ring: a column of any name that parts them into sound rings.
+
+    Its values change from one parcel to the next, or they are points' numbers that start again.
+    """
+    if len(points) < 6 or shapely.Polygon(points).is_valid:
+        return None
+    for column in (i for i in range(table.width) if i not in axes[:2]):
+        texts = np.array(table.texts(column))
+        for is_label, is_start in ((True, texts[1:] != texts[:-1]), (False, texts[1:] == texts[0])):
+            rings = np.split(points, np.flatnonzero(is_start) + 1)
+            if all(len(ring) >= 3 and shapely.Polygon(ring).is_valid for ring in rings):
+                if is_label and table.header[column : column + 1] and len(set(texts)) == len(rings):
+                    return table.header[column], texts.tolist()
+                return "parcel", [str(number) for number in np.cumsum([1, *is_start])]
     return None

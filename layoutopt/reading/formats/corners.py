@@ -15,14 +15,16 @@ from layoutopt.reading.columns import numbers_from_text
 from layoutopt.reading.files import prj_crs
 from layoutopt.reading.formats import wkt
 from layoutopt.reading.formats.angles import BEARING, decimal_degrees, signed
-from layoutopt.reading.formats.corner_columns import Axes, group_labels, guessed_axes, named_axes
+from layoutopt.reading.formats.corner_columns import Axes, group_labels, guessed_axes, named_axes, untangling_labels
 from layoutopt.reading.layer import Context, Feature, Layer, Offer, counted, layer_of, stated_crs
 from layoutopt.reading.placement import can_only_be_degrees
-from layoutopt.reading.repair import parts_of
+from layoutopt.reading.repair import TANGLED, crossings, parts_of
 from layoutopt.reading.rings import nest_rings
 from layoutopt.tabular import Table, parse_rows
 from layoutopt.text import read_text
 
+_MAX_SLIPS = 5
+"""With more crossings than this, the rows are scattered survey points and not a boundary."""
 _POINT_COLUMNS = re.compile(r"buffer|radi[ou]|diam|crown", re.I)
 
 
@@ -36,7 +38,8 @@ def offers(path: Path, context: Context) -> list[Offer]:
 
     def load(build: Any) -> Layer:
         points = np.column_stack([signed(table, axes.east, "west"), signed(table, axes.north, "south")])
-        layer: Layer = build(table, points, group_labels(table, axes, context.options.id_field))
+        groups = group_labels(table, axes, context.options.id_field) or untangling_labels(table, axes, points)
+        layer: Layer = build(table, points, groups)
         code = re.search(r"EPSG\W{0,3}(\d{4,5})\b", " ".join(" ".join(row) for row in table.title), re.I)
         layer.crs = prj_crs(path) or stated_crs(code and int(code[1]))
         layer.axes, layer.implies_degrees, layer.is_swapped = axes.sureness, axes.is_degrees, axes.north < axes.east
@@ -76,15 +79,11 @@ def _check_nothing_lost(rows: Table, table: Table, axes: Axes) -> None:
     for end, step in ((0, -1), (-1, 1)):
         row = rows.lines.index(table.lines[end]) + step
         beyond = rows.rows[row] if 0 <= row < len(rows.rows) else []
-        is_count = beyond == [str(len(table.rows))]
+        if beyond == [str(len(table.rows))] or re.match(r"\W*(total|sum)", "".join(beyond), re.I):
+            continue
         for column in axes[:2]:
             cell, corner = ("".join(cells[column : column + 1]).strip() for cells in (beyond, table.rows[end]))
-            if (
-                re.fullmatch(r"-?\d[\d.,OolI]{2,}", cell)
-                and cell[0] == corner[:1]
-                and abs(len(cell) - len(corner)) < 4
-                and not is_count
-            ):
+            if re.fullmatch(r"-?\d[\d.,OolI]{2,}", cell) and cell[0] == corner[:1] and abs(len(cell) - len(corner)) < 4:
                 raise rows.fault(row, f"'{' '.join(beyond)[:80]}' is not a whole corner. Correct it, or remove it.")
 
 
@@ -120,6 +119,9 @@ def _outlines(table: Table, points: Array, groups: _Groups) -> Layer:
             continue
         rings = [shapely.Polygon(ring) for ring in _rings(corners)]
         notes = [] if shapely.is_valid(rings).all() else ["its sides cross, so check that the corners are in order"]
+        if notes and sum(map(crossings, rings)) > _MAX_SLIPS:
+            features.append(Feature(shapely.MultiPoint(corners), values, (), TANGLED))
+            continue
         shape = nest_rings(rings)
         features += [Feature(part, values, notes) for part in ([shape] if groups else parts_of(shape, 2))]
     return layer_of(features)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
+from pyproj.exceptions import CRSError
 from shapely.errors import ShapelyError
 
 from layoutopt.errors import InputError
@@ -29,7 +30,7 @@ def _load(path: Path) -> Layer:
             whole = [field.name for field in pq.read_schema(file) if pa.types.is_integer(field.type)]
             for name in (name for name in whole if name in frame and frame[name].dtype.kind == "f"):
                 frame[name] = pd.Series(pq.read_table(file, columns=[name])[name].to_pylist(), frame.index, object)
-    except (ValueError, LookupError, pa.ArrowException, ShapelyError) as error:
-        cause = str(error).strip().partition("\n")[0].rstrip(".")
+    except (ValueError, LookupError, TypeError, CRSError, pa.ArrowException, ShapelyError) as error:
+        cause = str(error).strip().partition("\n")[0][:120].rstrip(".")
         raise InputError(f"{path.name} is not readable GeoParquet ({cause}). Export it again.") from None
     return frame_layer(frame)

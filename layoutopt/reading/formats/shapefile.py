@@ -9,7 +9,7 @@ from pathlib import Path
 from layoutopt.errors import InputError
 from layoutopt.reading.files import prj_crs, sidecar
 from layoutopt.reading.formats.gdal import is_plain, read_layer, session
-from layoutopt.reading.layer import Context, Layer, Offer
+from layoutopt.reading.layer import GUESSED_CODE_PAGE, Context, Layer, Offer
 
 _SAMPLE_BYTES = 2**24
 _NO_CODE_PAGE = (0, 0x57)  # 0x57 is "the system's own", which many writers put on anything
@@ -72,5 +72,5 @@ def _encoding(parts: dict[str, Path], given: str | None) -> tuple[str | None, li
     try:
         codecs.getincrementaldecoder("utf-8")().decode(names + b" " + data[start:])
     except UnicodeDecodeError:
-        return "cp1252", ["the file names no code page, so its text was read as cp1252 (input.encoding names another)"]
+        return "cp1252", [GUESSED_CODE_PAGE]
     return "utf-8", []
