@@ -43,13 +43,17 @@ def _orient(ax: Axes, scene: Scene, size_pt: float) -> None:
     y_sense = 1 if north[1] >= 0 else -1
     x_sense = y_sense if east[0] * north[1] > east[1] * north[0] else -y_sense
     ax.set_aspect(units_m[1] / units_m[0], adjustable="datalim")
-    ax.margins(0.09)
+    bounds = shapely.bounds(scene.outlines)
+    low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
+    span_m = max(float(((high - low) * units_m).max()), 1.0)
+    # The room for the bar and the arrow counts as data, as matplotlib gives up a margin to keep the proportions.
+    room = (high - low) * (0.09 if size_pt >= 9 else 0.15) + span_m / 200 / units_m
+    ax.update_datalim([low - room, high + room])
+    ax.margins(0)
     ax.autoscale_view()
     for axis, sense in ((ax.xaxis, x_sense), (ax.yaxis, y_sense)):
         if axis.get_inverted() != (sense < 0):
             axis.set_inverted(sense < 0)
-    bounds = shapely.bounds(scene.outlines)
-    span_m = max(float(((bounds[:, 2:].max(axis=0) - bounds[:, :2].min(axis=0)) * units_m).max()), 1.0)
     specks = bounds[((bounds[:, 2:] - bounds[:, :2]) * units_m).max(axis=1) < span_m * _SPECK]
     if len(specks):
         ax.scatter(specks[:, 0], specks[:, 1], s=14, c=COLOURS["primary"], linewidths=0, zorder=3)
@@ -74,7 +78,6 @@ def draw(ax: Axes, scene: Scene | None, size_pt: float = 9) -> None:
     edge = PathCollection([outline], facecolors="none", edgecolors=COLOURS["ink"], linewidths=size_pt / 9, zorder=2)
     edge.set_capstyle("round")
     ax.add_collection(edge)
-    ax.update_datalim(shapely.total_bounds(scene.outlines).reshape(2, 2))
     _orient(ax, scene, size_pt)
 
 

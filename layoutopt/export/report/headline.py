@@ -15,8 +15,8 @@ class Card(NamedTuple):
     label: str
     value: str
     unit: str = ""
-    reason: str = ""
-    """Why there is no value."""
+    note: str = ""
+    """A line below the value, such as why there is none."""
 
 
 def money(value: float, settings: Settings) -> tuple[str, str]:
@@ -66,7 +66,7 @@ def plant_cards(row: Any, settings: Settings) -> list[Card]:
         Card("IRR", number(row["irr"] * 100, ",.1f"), "%", no_rate),
         Card("Payback", number(row["payback_yr"], ".1f"), "years", never),
     ]
-    return [card._replace(unit="") if card.value == number(None) else card._replace(reason="") for card in cards]
+    return [card._replace(unit="") if card.value == number(None) else card._replace(note="") for card in cards]
 
 
 def batch_cards(rows: pd.DataFrame) -> list[Card]:

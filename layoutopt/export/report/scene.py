@@ -16,7 +16,7 @@ from layoutopt.site.frame import WGS84, Frame, transformer
 from layoutopt.site.standing import LIMITS
 
 _KIND_COLOURS = (COLOURS["primary"], "#3f8fd0", "#1f9a94", "#7a62b0", "#6b7c8f", "#87b9e0")
-_LOST_COLOURS = dict(zip(LIMITS, ("#e5a08e", "#d9b3d6", "#f0cf94"), strict=False))
+_LOST_COLOURS = dict(zip(LIMITS, ("#e5a08e", "#d9b3d6", "#9fd3cf"), strict=False))
 _HEIGHT_LABELS = 8
 
 

@@ -1,0 +1,89 @@
+"""Short lists of facts about a parcel: its plant, its land and its own load."""
+
+from typing import Any
+
+from layoutopt.crs import crs_label
+from layoutopt.equipment.mounts import Mount
+from layoutopt.export.report import headline
+from layoutopt.export.report.headline import Card
+from layoutopt.export.report.notes import without_folders
+from layoutopt.export.report.section import compass_point
+from layoutopt.layoutfile.contents import Contents
+from layoutopt.pages import number
+from layoutopt.plant.result import Details
+from layoutopt.settings import Settings
+
+Facts = list[tuple[str, str]]
+MOUNT_TYPES = {"tracker": "single-axis trackers", "fixed": "fixed rows", "dome": "domes of two tables back to back"}
+_STAKING_M = 0.05
+
+
+def plant_facts(row: Any, details: Details, mount: Mount, settings: Settings) -> Facts:
+    azimuth = row["azim_deg"]
+    both = f"{compass_point(azimuth)} and {compass_point(azimuth + 180)}"
+    angles = {
+        "tracker": [
+            ("Axis", f"{azimuth % 180:.1f}° from true north"),
+            ("Rotation", f"±{mount.max_angle_deg:g}°, {'with' if settings.tracker.backtrack else 'no'} backtracking"),
+        ],
+        "fixed": [("Tilt", f"{row['tilt_deg']:.1f}°"), ("Facing", f"{compass_point(azimuth)}, {azimuth:.1f}°")],
+        "dome": [("Tilt", f"{row['tilt_deg']:.1f}°"), ("Facing", f"{both}, {azimuth:.1f}°")],
+    }
+    return [
+        ("Mount", f"{mount.name}: {MOUNT_TYPES[mount.type]}"),
+        *angles[mount.type],
+        ("Pitch", f"{row['pitch_m']:.3f} m, a ground coverage of {row['gcr']:.3f}"),
+        *(
+            (f"Tables {kind}", f"{count:,}, each {mount.table(kind).length_m:.2f} × {mount.width_m:.2f} m")
+            for kind, count in details["tables"].items()
+            if count
+        ),
+        ("Modules", f"{row['modules']:,} of {settings.module.power_w:g} W"),
+        ("Power", f"{row['dc_kwp']:,.1f} kWp DC, {row['ac_kw']:,.1f} kW AC"),
+    ]
+
+
+def _accuracy(accuracy_m: float | None) -> str:
+    if accuracy_m is None:
+        return "not stated: check it on the site before staking out"
+    return f"{accuracy_m:g} m" + (": too coarse for staking out" if accuracy_m > _STAKING_M else "")
+
+
+def land_facts(contents: Contents, row: Any, details: Details) -> Facts:
+    info, roads, tables = contents.info, contents.layer("roads"), contents.layer("tables")
+    facts = [
+        ("Place", headline.place(details["lat"], details["lon"])),
+        ("Area", f"{row['area_ha']:,.2f} ha, of which {row['usable_ha']:,.2f} ha usable"),
+        ("Land paid for", f"{details['land_m2'] / 1e4:,.2f} ha"),
+    ]
+    if len(roads):
+        facts.append(("Roads", f"{roads['length_m'].sum():,.0f} m long, {roads['width_m'].max():g} m wide"))
+    if "slope_pct" in tables and len(tables):
+        along, across = tables["slope_pct"].max(), tables["cross_pct"].max()
+        facts.append(("Steepest table", f"{along:.1f} % along the row, {across:.1f} % across"))
+        facts.append(("Lost to the relief", f"{contents.layer('lost')['area_ha'].sum():,.2f} ha"))
+    facts.append(("Weather", without_folders([row["weather"]], info.settings)[0]))
+    facts.append(("Coordinates", crs_label(info.crs)))
+    if details["transformation"] == "none":
+        return [*facts, ("Transformation", "none: the parcel's own coordinates")]
+    return [
+        *facts,
+        ("Transformation", f"from {crs_label(info.input_crs)}, by {details['transformation']}"),
+        ("Its stated accuracy", _accuracy(details["accuracy_m"])),
+    ]
+
+
+def load_cards(row: Any) -> list[Card]:
+    """Where the first year's energy goes, and where the load's comes from."""
+    used, load = row["used_mwh"], row["used_mwh"] + row["bought_mwh"]
+
+    def card(label: str, mwh: float, whole_mwh: float, of: str) -> Card:
+        share = f"{number(mwh / whole_mwh, '.0%')} of the {of}" if whole_mwh else ""
+        return Card(label, *headline.energy(mwh), share)
+
+    return [
+        card("Used on the site", used, row["energy_mwh"], "plant's energy"),
+        card("Sold", row["sold_mwh"], row["energy_mwh"], "plant's energy"),
+        Card("The site's load", *headline.energy(load), f"{number(used / load, '.0%')} met by the plant" * bool(load)),
+        card("Bought", row["bought_mwh"], load, "load"),
+    ]

@@ -1,0 +1,65 @@
+/** Each table as its first corner and its two edges, in metres. */
+function tablesOf({ shapes, places }) {
+  const tables = [];
+  for (let i = 0, x = 0, y = 0; i < places.length; i += 3) {
+    x += places[i];
+    y += places[i + 1];
+    tables.push([x, y, ...shapes[places[i + 2]]].map((cm) => cm / 100));
+  }
+  return tables;
+}
+
+function showPlan(figure) {
+  const HEAVY_TABLES = 1500;
+  const data = JSON.parse(figure.querySelector("script").textContent);
+  const outline = pathOf(data.outline, 0.01), contours = pathOf(data.contours, 0.01);
+  const areas = data.areas.map((area) => [area.colour, pathOf(area.rings, 0.01)]);
+  const groups = data.tables.map((group) => [group.colour, tablesOf(group)]);
+  const isIntricate = [...data.contours, ...data.areas.flatMap((area) => area.rings)].flat().length > 20000;
+
+  function paintTables(context, viewer) {
+    const scale = viewer.scale, size = scale * viewer.ratio;
+    const [left, top] = viewer.toPixels(0, 0).map((pixels) => pixels * viewer.ratio);
+    const across = viewer.width / 2 / scale, up = viewer.height / 2 / scale;
+    let count = 0;
+    context.save();
+    for (const [colour, tables] of groups) {
+      context.fillStyle = colour;
+      for (const [x, y, ux, uy, vx, vy] of tables) {
+        if (Math.abs(x - viewer.x) > across + Math.abs(ux) + Math.abs(vx)) continue;
+        if (Math.abs(y - viewer.y) > up + Math.abs(uy) + Math.abs(vy)) continue;
+        // A unit square for each is many times faster than one path of them all.
+        context.setTransform(ux * size, -uy * size, vx * size, -vy * size, left + x * size, top - y * size);
+        context.fillRect(0, 0, 1, 1);
+        count++;
+      }
+    }
+    context.restore();
+    return count;
+  }
+
+  function paint(context, viewer) {
+    viewer.inMetres(context, () => {
+      for (const [colour, path] of [[COLOURS.land, outline], ...areas]) {
+        context.fillStyle = colour;
+        context.fill(path);
+      }
+    });
+    const count = paintTables(context, viewer);
+    viewer.inMetres(context, (pixel) => {
+      Object.assign(context, { strokeStyle: COLOURS.contour, lineWidth: 0.7 * pixel }).stroke(contours);
+      Object.assign(context, { strokeStyle: COLOURS.ink, lineWidth: 1.4 * pixel }).stroke(outline);
+    });
+    Object.assign(context, { fillStyle: COLOURS.contour, strokeStyle: COLOURS.paper, lineWidth: 4 });
+    Object.assign(context, { font: "11px sans-serif", textAlign: "center", textBaseline: "middle" });
+    for (const [x, y, words] of data.heights) {
+      context.strokeText(words, ...viewer.toPixels(x, y));
+      context.fillText(words, ...viewer.toPixels(x, y));
+    }
+    return isIntricate || count > HEAVY_TABLES;
+  }
+
+  figure.viewer = new Viewer(figure, data.bounds, paint, { maxScale: 100 });
+}
+
+document.querySelectorAll("figure.plan").forEach(showPlan);
