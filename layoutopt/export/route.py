@@ -1,7 +1,6 @@
 """The way from a layout's CRS to any other, for one parcel."""
 
 import contextlib
-from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -22,13 +21,17 @@ class Route:
     Going straight would leave the errors of two changes of datum in a survey's own coordinates.
     """
 
-    def __init__(self, parcel: str, info: Info, point: Array) -> None:
-        """`point` is the first corner of the parcel, in the layout's CRS."""
-        self._parcel, self._info = parcel, info
+    def __init__(self, parcel: str, info: Info, outline: Array) -> None:
+        """`outline` holds the parcel's corners in the layout's CRS. As in the design, the first decides the way."""
+        self._parcel, self._info, point = parcel, info, outline[0]
         near = Link(info.crs, info.input_crs, point).forth(point[None])[0]
         self.to_layout = Link(info.input_crs, info.crs, near)
         self._place = self.to_layout.back(point[None])[0]
         self._links = {info.crs.srs: self.to_layout}
+        self._lon = self.link(WGS84).forth(self._place[None])[0, 0]
+        degrees = self.move(outline, WGS84)
+        self.lonlat = (degrees.min(axis=0) + degrees.max(axis=0)) / 2
+        """The middle of the parcel."""
 
     def link(self, target: pyproj.CRS) -> Link:
         """From the input's CRS."""
@@ -42,10 +45,6 @@ class Route:
     def _outside(self, target: pyproj.CRS) -> SettingsError:
         return SettingsError(f"Parcel {self._parcel} has no place in {crs_label(target)}. Choose another --out-crs.")
 
-    @cached_property
-    def lonlat(self) -> Array:
-        return self.link(WGS84).forth(self._place[None])[0]
-
     def move(self, points: Array, target: pyproj.CRS) -> Array:
         """Points of the layout, in another CRS."""
         link = self.link(target)
@@ -55,7 +54,7 @@ class Route:
         if not np.isfinite(moved).all():
             raise self._outside(target)
         if target.is_geographic:  # a parcel on the antimeridian stays in one piece
-            moved[:, 0] += 360 * np.round((self.lonlat[0] - moved[:, 0]) / 360)
+            moved[:, 0] += 360 * np.round((self._lon - moved[:, 0]) / 360)
         return moved
 
 
@@ -65,10 +64,11 @@ class Routes(dict[str, Route]):
     def __init__(self, parcels: gpd.GeoDataFrame, info: Info) -> None:
         for parcel, status, outline in zip(parcels["parcel"], parcels["status"], parcels.geometry, strict=True):
             if len(points := shapely.get_coordinates(outline)):
-                with contextlib.suppress(*[LayoutError] * (status == "failed")):
-                    route = Route(parcel, info, points[0])
-                    route.move(points, WGS84)
-                    self[parcel] = route
+                try:
+                    self[parcel] = Route(parcel, info, points)
+                except LayoutError:
+                    if status != "failed":
+                        raise
         self._failed = set(parcels["parcel"][parcels["status"] == "failed"])
 
     def move(self, points: Array, owners: Array, parcels: Array, target: pyproj.CRS) -> Array:
@@ -77,8 +77,11 @@ class Routes(dict[str, Route]):
         codes, names = pd.factorize(parcels)
         for code, own in pd.Series(owners).groupby(codes[owners]).indices.items():
             parcel = names[code]
-            if parcel not in self and parcel not in self._failed:
-                raise InputError(f"Parcel {parcel} has lost its row or its outline in the layout. Design it again.")
-            with contextlib.suppress(*[LayoutError, KeyError] * (parcel in self._failed)):
+            if parcel in self._failed:
+                with contextlib.suppress(LayoutError, KeyError):
+                    moved[own] = self[parcel].move(points[own], target)
+            elif parcel in self:
                 moved[own] = self[parcel].move(points[own], target)
+            else:
+                raise InputError(f"Parcel {parcel} has lost its row or its outline in the layout. Design it again.")
         return moved
