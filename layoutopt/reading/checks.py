@@ -43,7 +43,8 @@ def check_place(layer: Layer, crs: pyproj.CRS, *, is_stated: bool, trust: bool, 
     suspects = np.flatnonzero((distance > NEAR_DEG) | at_sea)
     if not len(suspects):
         return
-    fits_swapped = (outside_deg(other[suspects], crs) <= NEAR_DEG) & near_land(other[suspects], 1)
+    fits_swapped = outside_deg(other[suspects], crs) <= NEAR_DEG
+    fits_swapped[fits_swapped] = near_land(other[suspects[fits_swapped]], 1)
     label, order = crs_label(crs), "xy" if layer.is_swapped else "yx"
     pair = "latitude and longitude" if crs.is_geographic else "easting and northing"
     cure = f"Give the right CRS with {crs_setting}"

@@ -52,6 +52,7 @@ def crossings(shape: Any) -> float:
     starts = np.flatnonzero(ring[1:] == ring[:-1])
     step = len(starts) // _SAMPLE_SIDES + 1
     sides = shapely.linestrings(points[starts[::step, None] + (0, 1)])
+    sides = sides[shapely.length(sides) > 0]
     count = shapely.STRtree(sides).query(sides, "crosses").shape[1] // 2
     return count * step**2 if step == 1 or count > 20 else 0
 

@@ -108,12 +108,24 @@ def _offers(path: Path, context: Context, unpacker: Unpacker, depth: int) -> lis
     if len(files) > 1 and all(file.suffix.lower() == ".kml" for file in files):
         kml = importlib.import_module("layoutopt.reading.formats.kml")
         return kml.joint_offers(files, path.stem, context)
-    found = [(file, offer) for file in files for offer in _offers(file, context, unpacker, depth + 1)]
+    found = []
+    for file in files:
+        try:
+            found += [(file, offer) for offer in _offers(file, context, unpacker, depth + 1)]
+        except InputError as error:
+            if len(files) == 1:
+                raise
+            found.append((file, Offer(file.stem, functools.partial(_fail, error, path))))
     uses = Counter(offer.name for _, offer in found)
     return [
         offer if uses[offer.name] == 1 else offer._replace(name=_long_name(file.relative_to(folder), offer))
         for file, offer in found
     ]
+
+
+def _fail(error: InputError, path: Path) -> Layer:
+    """One bad file among several matters only if it is read."""
+    raise InputError(f"{error} Or name another layer of {path.name}.")
 
 
 def _with_guess(offer: Offer) -> Layer:

@@ -83,6 +83,7 @@ def likelihood(points: Array, crs: pyproj.CRS) -> int:
     distance = outside_deg(lonlat, crs)
     inside = distance <= NEAR_DEG
     # In degrees land is the only evidence, and the atlas lacks the smallest islands, so only the open sea counts.
-    is_ashore = near_land(lonlat, REACH_CELLS if crs.is_geographic else 1)
-    tests = [np.isfinite(distance), distance <= FAR_GIVEN_DEG, inside, inside & is_ashore]
+    is_ashore = inside.copy()
+    is_ashore[inside] = near_land(lonlat[inside], REACH_CELLS if crs.is_geographic else 1)
+    tests = [np.isfinite(distance), distance <= FAR_GIVEN_DEG, inside, is_ashore]
     return int(np.sort(np.sum(tests, axis=0))[len(lonlat) // 2])

@@ -28,6 +28,7 @@ def rows(pattern, corners=CORNERS):
         "first,second\n" + rows("{x},{y}"),
         rows("{i}.0,{y},{x},612.5"),
         "point,x,y\n" + rows("{i},{x},{y}") + "\nTotal,5000600,44000400",
+        "lat,lon,x,y\n" + rows("39.75,-3.0,{x},{y}"),
         FIELD.wkt,
         f'name;WKT\nPeña;"{FIELD.wkt}"',
     ],
@@ -113,6 +114,7 @@ def test_corners_out_of_order(tmp_path):
     [
         (rows("{x},{y}", CORNERS[:2]), "2 corners"),
         ("x,y\n", "no corners"),
+        (rows("{x},{y},612,1"), "header"),
         (rows("{x},{y}", [(X + i * 37 % 101, Y + i * i % 89) for i in range(40)]), "corners in order"),
         (rows("{x}"), "two columns"),
         (rows("{x}.5,{y}.5,1.5,2.5"), "header"),

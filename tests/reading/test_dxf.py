@@ -139,5 +139,6 @@ def test_a_bare_file_keeps_its_layer_and_closed_flag(tmp_path, markers, header):
     text = f"{header}0\nSECTION\n2\nENTITIES\n{entity}0\nENDSEC\n0\nEOF\n"
     write(tmp_path / "a.prj", pyproj.CRS(UTM).to_wkt("WKT1_ESRI"))
     assert read(write(tmp_path / "a.dxf", text, "utf-16"), layer="fence").outlines[0].equals(FIELD)
+    assert read(write(tmp_path / "a.dxf", text.replace("\n", " \r\n")), layer="fence").outlines[0].equals(FIELD)
     with pytest.raises(InputError, match="cut short"):
         read(write(tmp_path / "a.dxf", text[:-30]))

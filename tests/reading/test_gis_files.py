@@ -134,6 +134,9 @@ def test_archives(shp, tmp_path):
     with pytest.raises(InputError, match=r"old/land\.shp \(2 polygons\)"):
         read(twice)
     assert len(read(twice, layer="old/land.shp")) == 2
+    with pytest.raises(InputError, match=r"zones\.gml is empty.*another layer"):
+        read(zipped(tmp_path / "some.zip", parts | {"zones.gml": ""}))
+    assert len(read(tmp_path / "some.zip", layer="land")) == 2
     (tmp_path / "a.json.gz").write_bytes(gzip.compress(frame([FIELD]).to_json().encode()))
     assert read(tmp_path / "a.json.gz").outlines[0].area == 60_000
 

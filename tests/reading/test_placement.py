@@ -65,7 +65,8 @@ def test_swapped_axes_are_named(shape, crs):
 
 
 def test_a_small_island_is_not_taken_for_a_swap():
-    assert read(frame([box(73.5, 4.17, 73.501, 4.171)], 4326)).problems == [None]
+    """Mahé, swapped, is in Scotland."""
+    assert read(frame([box(55.47, -4.68, 55.471, -4.679)], 4326)).problems == [None]
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ _EAST = r"e|east|eastings?|este?|leste|ost|ostwert|rechts|rechtswert|rw|oost"
 _NORTH = r"n|north|northings?|norte|nord|nordwert|hoch|hochwert|hw|noord"
 _LON = r"lon|long|lng|longitude?|longitudine|lange|langengrad|laenge"
 _LAT = r"lat|latitude?|latitudine|breite|breitengrad"
+_X, _Y = "x|xcoord", "y|ycoord"
 _FILLER = (
     r"coord\w*|koord\w*|utm|wgs|etrs|point|pt|punto|pos|position|grid|gps|dd|deg|degrees|decimal|m|ft|us|in|val\w*"
 )
@@ -39,7 +40,7 @@ def _words(name: str) -> list[str]:
     return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
 
 
-def named_axes(header: list[str]) -> Axes | None:
+def named_axes(header: list[str], *, prefer_grid: bool = False) -> Axes | None:
     """The columns that a header names. x and y are less sure, since many national grids have x to the north."""
     if sum(map(is_number, header)) > 1:
         return None
@@ -54,10 +55,11 @@ def named_axes(header: list[str]) -> Axes | None:
         hits = [i for i in hits if not re.fullmatch(r"n\s*[°º.]", header[i].strip(), re.I)]
         return hits[0] if hits else None
 
-    for first, second, sureness in ((_LON, _LAT, "known"), (_EAST, _NORTH, "known"), ("x|xcoord", "y|ycoord", "usual")):
+    degrees, grids = [(_LON, _LAT)], [(_EAST, _NORTH), (_X, _Y)]
+    for first, second in grids + degrees if prefer_grid else degrees + grids:
         east, north = find(first), find(second)
         if east is not None and north is not None and east != north:
-            return Axes(east, north, "known" if sureness == "known" else "usual", first == _LON)
+            return Axes(east, north, "usual" if first == _X else "known", first == _LON)
     return None
 
 
@@ -87,12 +89,12 @@ def _is_label(table: Table, numeric: list[int]) -> bool:
     if not all(_WHOLE.fullmatch(text) or not is_number(text) for text in texts):
         return False
     first = np.array([float(text.replace(",", ".")) for text in texts if _WHOLE.fullmatch(text)])
-    if len(numeric) > 3 or (
-        len(first) > 1 and np.median(np.abs(np.diff(first))) <= 1 and np.ptp(first) < 2 * len(first)
-    ):
+    if len(first) > 1 and np.median(np.abs(np.diff(first))) <= 1 and np.ptp(first) < 2 * len(first):
         return True
-    others = [np.abs(table.numbers(i, gaps=True)) for i in numeric[1:]]
-    return bool(20 * first.max() < min(np.nanmedian(values) for values in others))
+    second, third = (np.nanmedian(np.abs(table.numbers(i, gaps=True))) for i in numeric[1:3])
+    if len(numeric) > 3:  # unless they are a whole x, then y, a height and a code
+        return bool(first.min() <= 20 * third)
+    return bool(20 * first.max() < min(second, third))
 
 
 def _is_doubtful(table: Table, numeric: list[int]) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from layoutopt.arrays import Array
+from layoutopt.crs import parse_crs
 from layoutopt.errors import InputError
 from layoutopt.reading.columns import numbers_from_text
 from layoutopt.reading.files import prj_crs
@@ -32,7 +33,9 @@ def offers(path: Path, context: Context) -> list[Offer]:
     text = read_text(path, context.options.encoding)
     if wkt.holds_wkt(text):
         return [Offer(path.stem, functools.partial(wkt.load, text, path))]
-    table, axes = _table(text, path.name)
+    # A survey that gives both has often rounded its degrees.
+    prefer_grid = bool(context.options.crs and parse_crs(context.options.crs, "input.crs").is_projected)
+    table, axes = _table(text, path.name, prefer_grid=prefer_grid)
     readings = {"outline": _outlines, "points": _points, "line": _lines}
     default = _obstacles if context.for_obstacles else _outlines
 
@@ -52,12 +55,12 @@ def offers(path: Path, context: Context) -> list[Offer]:
     ]
 
 
-def _table(text: str, name: str) -> tuple[Table, Axes]:
+def _table(text: str, name: str, *, prefer_grid: bool) -> tuple[Table, Axes]:
     has_bearings = bool(BEARING.search(text, 0, 65536))
     text, is_lat_first = decimal_degrees(text)
     rows = parse_rows(text, name)
     for row, cells in enumerate(rows.rows[:50]):
-        if axes := named_axes(cells):
+        if axes := named_axes(cells, prefer_grid=prefer_grid):
             table = rows.under(row)
             break
     else:

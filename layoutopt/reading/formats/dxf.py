@@ -32,7 +32,11 @@ _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "us-ft"}
 _FILLS = ("HATCH", "MPOLYGON")
 _BARE_POLYLINE = re.compile(r"\nLWPOLYLINE *\n((?: *[1-9]\d* *\n.*\n)+)")
 _GAP_SHARE = 1e-4
-_BROKEN = (DXFError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError, StopIteration, ShapelyError)
+_BROKEN = (
+    *(DXFError, ShapelyError, ValueError, TypeError, LookupError, AttributeError),
+    *(ArithmeticError, AssertionError, RecursionError, StopIteration),
+)
+"""What a damaged drawing raises."""
 
 # With no handler at all, Python would print ezdxf's complaints about the drawing.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -76,6 +80,8 @@ def _open(path: Path, encoding: str | None) -> tuple[Any, int]:
     version = re.search(r"\$ACADVER\s+1\s+(\S+)", text[:65536])
     if page and not encoding and (not version or version[1] < "AC1021") and page[1].upper() != "ANSI_1252":
         text = read_text(path, toencoding(page[1].upper()))
+    if " \n" in text or "\t\n" in text:  # ezdxf would not know "SECTION ", and would find nothing
+        text = "\n".join(line.rstrip(" \t") for line in text.split("\n"))
     if not re.search(r"\n\s*0\s*\n\s*(EOF|ENDSEC)\s*(\Z|\n\W*\Z)", text[-2000:]):
         raise InputError(f"{path.name} is cut short. Save or copy it again.")
     if "LWPOLYLINE" in text and "AcDbPolyline" not in text:
