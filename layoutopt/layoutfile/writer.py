@@ -131,6 +131,7 @@ class Writer:
         """Add rows to all layers, or to none."""
         cure = "Make room on the disk. What was written is whole, and --resume finishes the job."
         with self._explained(cure), opened(self.path) as database, database:
+            database.executescript("PRAGMA temp_store = MEMORY; PRAGMA cache_size = -65536; BEGIN")
             # The triggers that keep the spatial index call these.
             database.create_function("ST_IsEmpty", 1, lambda _: 0)
             for place, name in enumerate(("ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY")):
@@ -153,10 +154,13 @@ class Writer:
                 "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? WHERE table_name = ?",
                 [*np.fmin.reduce(boxes[:, :2]), *np.fmax.reduce(boxes[:, 2:]), name],
             )
-        names, marks = ", ".join(map(_quoted, columns)), ", ".join("?" * len(columns))
-        database.executemany(
-            f"INSERT INTO {_quoted(name)} ({names}) VALUES ({marks})", zip(*columns.values(), strict=True)
-        )
+        # One statement for all rows: with triggers, SQLite keeps an undo log for each statement, which is slow.
+        names = ", ".join(map(_quoted, columns))
+        database.execute(f"CREATE TEMP TABLE waiting ({names})")
+        marks = ", ".join("?" * len(columns))
+        database.executemany(f"INSERT INTO temp.waiting VALUES ({marks})", zip(*columns.values(), strict=True))
+        database.execute(f"INSERT INTO main.{_quoted(name)} ({names}) SELECT * FROM temp.waiting")
+        database.execute("DROP TABLE temp.waiting")
 
     def finish(self) -> None:
         with self._explained("Close the program that has it open. --resume then finishes at once."):

@@ -1,0 +1,135 @@
+import contextlib
+import datetime
+import sqlite3
+
+import fiona
+import geopandas as gpd
+import pandas as pd
+import pytest
+import shapely
+from geopandas.testing import assert_geodataframe_equal
+
+import layoutopt
+from tests.lands import on_map, star
+
+PARCEL_COLUMNS = (
+    "parcel status message area_ha usable_ha mount pitch_m gcr tilt_deg azim_deg tables modules dc_kwp ac_kw weather "
+    "poa_kwh_m2 kwh_kwp energy_mwh capex lcoe_mwh npv irr"
+)
+
+
+@pytest.fixture(scope="module")
+def parcels():
+    shapes = star(1), shapely.box(900, 0, 915, 15), None
+    columns = {
+        "id": ["Peñón 北", "it's", "'); DROP TABLE tables; --"],
+        'odd "name"': [1, 2, 3],
+        "status": ["let", None, "sold"],
+        "signed": pd.to_datetime(["2025-03-01 12:30", None, "2024-01-31 00:00"]),
+        "since": [datetime.date(2020, 2, 29), None, None],
+        "wet": [True, False, True],
+    }
+    return on_map(*shapes, crs=25830, **columns)
+
+
+@pytest.fixture(scope="module")
+def path(parcels, tmp_path_factory):
+    path = tmp_path_factory.mktemp("layout") / "plant #1?.gpkg"
+    layoutopt.design(parcels, path, roads=150)
+    return path
+
+
+def test_the_layers_have_their_public_names(path):
+    assert {"parcels", "tables", "usable", "roads", "options"} <= set(fiona.listlayers(path))
+    for layer in ("tables", "usable", "roads", "options"):
+        with fiona.open(path, layer=layer) as features:
+            assert max(map(len, features.schema["properties"])) <= 10
+    with fiona.open(path, layer="parcels") as features:
+        assert list(features.schema["properties"]) == [
+            *PARCEL_COLUMNS.split(),
+            "id",
+            'odd "name"',
+            "in_status",
+            "signed",
+            "since",
+            "wet",
+        ]
+        rows = [dict(feature.properties) for feature in features]
+    assert [row["status"] for row in rows] == ["ok", "empty", "failed"]
+    assert [row["parcel"] for row in rows] == ["Peñón 北", "it's", "'); DROP TABLE tables; --"]
+    assert (rows[0]["signed"][:16], rows[0]["since"][:10], rows[0]["wet"]) == ("2025-03-01T12:30", "2020-02-29", True)
+    assert (rows[1]["in_status"], rows[1]["signed"], rows[1]["lcoe_mwh"], rows[1]["modules"]) == (None, None, None, 0)
+
+
+def test_the_spatial_index_count_and_extent_are_right(path):
+    tables = gpd.read_file(path, layer="tables")
+    window = tables.geometry[5].buffer(10).envelope
+    assert len(gpd.read_file(path, layer="tables", bbox=window.bounds)) == tables.intersects(window).sum() < len(tables)
+    with fiona.open(path, layer="tables") as features:
+        assert (len(features), features.bounds) == (len(tables), pytest.approx(tables.total_bounds))
+
+
+def test_memory_the_file_and_a_saved_copy_agree(parcels, path, tmp_path):
+    in_memory, loaded = layoutopt.design(parcels, roads=150), layoutopt.load(path)
+    for other in (
+        in_memory,
+        layoutopt.load(in_memory.save(tmp_path / "a.gpkg")),
+        layoutopt.load(loaded.save(tmp_path / "b.gpkg")),
+    ):
+        for name in ("tables", "usable", "roads"):
+            assert_geodataframe_equal(getattr(other, name), getattr(loaded, name), check_dtype=False)
+        columns = PARCEL_COLUMNS.split()
+        pd.testing.assert_frame_equal(
+            other.parcels[columns].fillna(0), loaded.parcels[columns].fillna(0), check_dtype=False
+        )
+        assert other.settings.model_dump() == loaded.settings.model_dump()
+        assert other.cash_flow("Peñón 北").equals(loaded.cash_flow("Peñón 北"))
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["a.gpkg", "b.gpkg"]
+
+
+def test_only_the_products_own_file_is_replaced(parcels, tmp_path):
+    source, foreign, own = (tmp_path / name for name in ("land.gpkg", "other.gpkg", "own.gpkg"))
+    parcels.iloc[:1].to_file(source)
+    foreign.write_bytes(source.read_bytes())
+    for mount in ("fixed-1v", "tracker-1v"):
+        assert layoutopt.design(source, own, mount=mount).parcels["mount"][0] == mount
+    before = {each: each.read_bytes() for each in tmp_path.iterdir()}
+    for given, output, words in (
+        (source, source, "is an input"),
+        (own, own, "is an input"),
+        (source, foreign, "did not write"),
+    ):
+        with pytest.raises(layoutopt.OutputError, match=words):
+            layoutopt.design(given, output)
+    with pytest.raises(layoutopt.OutputError, match=r"end a\.shp in \.gpkg"):
+        layoutopt.design(source, tmp_path / "a.shp")
+    assert {each: each.read_bytes() for each in tmp_path.iterdir()} == before
+
+
+def test_a_layout_whose_file_was_replaced_does_not_mix_the_two(parcels, tmp_path):
+    first = layoutopt.design(parcels, tmp_path / "a.gpkg", mount="fixed-1v")
+    layoutopt.design(parcels, tmp_path / "a.gpkg", mount="fixed-2v")
+    with pytest.raises(layoutopt.InputError, match="was replaced"):
+        _ = first.tables
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("UPDATE layoutopt_info SET value = '99' WHERE key = 'format_version'", "Upgrade"),
+        ("UPDATE layoutopt_info SET value = '{' WHERE key = 'settings'", "damaged"),
+        ("DROP TABLE layoutopt_info", "not a layout file"),
+    ],
+)
+def test_a_file_that_cannot_be_opened_says_why(path, tmp_path, change, words):
+    (copy := tmp_path / "copy.gpkg").write_bytes(path.read_bytes())
+    with contextlib.closing(sqlite3.connect(copy)) as database, database:
+        database.execute(change)
+    with pytest.raises(layoutopt.InputError, match=words):
+        layoutopt.load(copy)
+
+
+def test_a_summary_has_the_same_figures_and_no_tables(parcels, path, tmp_path):
+    summary = layoutopt.design(parcels, tmp_path / "summary.gpkg", roads=150, summary_only=True)
+    assert summary.tables.empty
+    assert summary.parcels.equals(layoutopt.load(path).parcels)
