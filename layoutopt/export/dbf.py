@@ -11,6 +11,9 @@ from layoutopt.export.names import clipped
 
 _NAME_BYTES = 10
 _TEXT_BYTES = 254
+_LEAST_TEXT_BYTES = 80  # GDAL starts a field at this width
+_NUMBER_BYTES = 24
+_ROW_BYTES = 65535
 # GDAL writes a real in 24 characters with up to 15 decimals, and reads an integer wider than 18 as a real.
 _REAL_RANGE = 1e-6, 1e22
 _MAX_INTEGER = 10**17
@@ -63,6 +66,13 @@ def _free_name(column: str, first: int, taken: set[str]) -> str:
     name = next(name for name in names if name.casefold() not in taken)
     taken.add(name.casefold())
     return name
+
+
+def fits_a_row(values: pd.DataFrame) -> bool:
+    """Whether fitted columns stay within a row's 64 kB. Beyond that, GDAL spoils the table and raises no error."""
+    texts = [values[name].dropna().unique() for name in values if values[name].dtype.kind == "O"]
+    text_bytes = sum(max([_LEAST_TEXT_BYTES, *(len(text.encode()) for text in own)]) for own in texts)
+    return text_bytes + _NUMBER_BYTES * (values.shape[1] - len(texts)) < _ROW_BYTES
 
 
 def fitted(frame: pd.DataFrame, own: int) -> tuple[pd.DataFrame, list[Field]]:

@@ -35,6 +35,7 @@ _COLOURS = {
 _OUTLINES = {"parcels": "BOUNDARY", "usable": "USABLE", "roads": "ROADS", "lost": "LOST_LAND", "contours": "CONTOURS"}
 _INSUNITS = {1.0: 6, 0.3048: 2, round(1200 / 3937, 9): 21, 0.9144: 10, 1000.0: 7}
 """By the unit's length in metres. Any other unit is left unnamed, and stated in the notes."""
+_PILE_LEGEND = "Layer PILE_LABELS: point number, G ground level, T top level, E exposed length"
 _NOTE_COLUMNS = 110
 _POINT_AS_CIRCLE = 32
 _POINT_SIZE_M = 0.3
@@ -94,6 +95,7 @@ def _annotate(drawing: Drawing, package: Package, sheet: Sheet) -> None:
     corners = bounds.to_numpy().reshape(-1, 2) if len(bounds) else np.array([[0.0, 0], [100, 100]])
     low, high = corners.min(axis=0), corners.max(axis=0)
     height, lines = (high - low).max() / 100, [notes.heading(package), *notes.lines(package, sheet)]
+    lines += [_PILE_LEGEND] * package.tables.on_terrain
     _add_text(drawing, "NOTES", lines, low - [0, 3 * height], height)
     low, high = low - [0, 30 * height], high + 4 * height
     drawing.modelspace().dxf.extmin, drawing.modelspace().dxf.extmax = (*low, 0), (*high, 0)

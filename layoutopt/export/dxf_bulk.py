@@ -1,6 +1,6 @@
 """The entities that a drawing has by the hundred thousand, as text.
 
-ezdxf makes the rest of the drawing, but takes some ten times as long over each of these.
+ezdxf makes the rest of the drawing, but at 0.1 ms for each of these it would need half a minute for 20,000 tables.
 """
 
 import io

@@ -13,7 +13,7 @@ from layoutopt.export.sheet import Sheet
 _CORNERS = np.array([[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]])
 _FIT_M = 0.0005
 _TABLE_TEXT_M = 0.8
-_PILE_TEXT_M = 0.2
+_PILE_TEXT_M = 0.15
 
 
 def _reading(along: Array) -> tuple[Array, Array, Array]:
@@ -70,4 +70,4 @@ def add_piles(bulk: Bulk, package: Package, sheet: Sheet) -> None:
     along = (sheet.corners[:, 2] - sheet.corners[:, 1])[np.searchsorted(sheet.rows, piles["index"])]
     angle_deg, forward, up = _reading(along)
     height = np.full(len(piles), _PILE_TEXT_M / unit_m)
-    bulk.texts("PILE_LABELS", labels, points + (forward - 2 * up) * height[:, None], height, angle_deg)
+    bulk.texts("PILE_LABELS", labels, points + (forward - 2.5 * up) * height[:, None], height, angle_deg)

@@ -1,10 +1,12 @@
 """What the reader of an export must know of its coordinates: as a text that goes with it, and as warnings."""
 
+import functools
 import logging
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
+import pyproj
 
 from layoutopt.crs import crs_label
 from layoutopt.export.names import printable
@@ -15,6 +17,11 @@ from layoutopt.version import __version__
 
 _log = logging.getLogger("layoutopt")
 STAKING_ACCURACY_M = 0.05
+
+
+@functools.lru_cache(maxsize=64)  # looking for a code takes a tenth of a second where there is none
+def _label(crs: pyproj.CRS) -> str:
+    return crs_label(crs) if crs.name != "unknown" else f"an unnamed CRS ({crs.srs})"
 
 
 def _some(parcels: Sequence[str]) -> str:
@@ -40,7 +47,7 @@ def _accuracy(accuracy_m: float | None) -> str:
 
 
 def _doubts(package: Package, sheet: Sheet) -> list[str]:
-    source, target, found = crs_label(package.info.input_crs), crs_label(sheet.crs), []
+    source, target, found = _label(package.info.input_crs), _label(sheet.crs), []
     for (_, accuracy_m), parcels in _transformations(package, sheet).items():
         if accuracy_m is None or accuracy_m > STAKING_ACCURACY_M:
             found.append(
@@ -71,7 +78,7 @@ def lines(package: Package, sheet: Sheet) -> list[str]:
     axes = sheet.axes
     unit = axes.unit + f" ({axes.unit_m:.12g} m)" * (axes.unit_m != 1)
     found = [
-        f"CRS: {crs_label(sheet.crs)}",
+        f"CRS: {_label(sheet.crs)}",
         f"Unit of coordinates: {sheet.crs.axis_info[0].unit_name}",
         f"Unit of elevations and pile lengths: {unit}",
         *["Eastings are westings: this CRS counts to the west."] * axes.counts_west,
@@ -80,7 +87,7 @@ def lines(package: Package, sheet: Sheet) -> list[str]:
         if package.tables.on_terrain
         else "There are no elevations: the land was taken as flat, and 0 stands for the ground.",
         f"Embedment, included in a pile's length: {package.info.settings.structure.embedment_m:g} m",
-        f"CRS of the input: {crs_label(package.info.input_crs)}",
+        f"CRS of the input: {_label(package.info.input_crs)}",
     ]
     ways = _transformations(package, sheet)
     for (description, accuracy_m), parcels in ways.items():
@@ -110,7 +117,7 @@ def warn(package: Package, formats: Sequence[str]) -> None:
         sheets = package.site_sheets
         if sheets[0].tag:
             found.append(
-                f"{crs_label(package.crs)} is not fit for measuring on a site, so the {' and '.join(on_site)} files "
+                f"{_label(package.crs)} is not fit for measuring on a site, so the {' and '.join(on_site)} files "
                 f"are split by UTM zone ({', '.join(sheet.tag[4:].upper() for sheet in sheets)}). "
                 "Give the site's CRS with --out-crs."
             )

@@ -35,7 +35,10 @@ def _modules(mount: Mount, table: Table, module: ModuleSettings) -> dict[str, in
 
 
 def _mesh_numbers(points_m: Array, lat: float) -> list[str]:
-    """Each row's points, in millimetres in the mesh's axes: y is up, and -z is toward the equator."""
+    """Each row's points, in millimetres in the mesh's axes: y is up, and -z is toward the equator.
+
+    That is the way that the fixed tables of the format's sample face, and PVsyst's azimuth 0.
+    """
     east, north, up = np.moveaxis(points_m * 1000, -1, 0)
     sense = -1 if lat >= 0 else 1
     rows = np.stack([sense * east, up, -sense * north], axis=-1).reshape(len(points_m), -1)

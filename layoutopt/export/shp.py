@@ -10,7 +10,7 @@ import shapely
 
 from layoutopt.errors import OutputError
 from layoutopt.export import notes
-from layoutopt.export.dbf import Field, fitted
+from layoutopt.export.dbf import Field, fits_a_row, fitted
 from layoutopt.export.package import Package
 from layoutopt.layoutfile.schema import COLUMNS, GEOMETRY, layer_names
 from layoutopt.outputs import write_csv
@@ -20,6 +20,11 @@ _OPTIONS = {"RESIZE": "YES", "2GB_LIMIT": "YES"}
 
 def _write(frame: gpd.GeoDataFrame, path: Path, geometry_type: str, own: int) -> list[Field]:
     values, fields = fitted(pd.DataFrame(frame.drop(columns="geometry")), own)
+    if not fits_a_row(values):
+        raise OutputError(
+            f"The input's columns do not fit in {path.name}, as a shapefile holds 64 kB in a row. "
+            "Remove the longest from the input and design again, or use the layout file itself."
+        )
     try:
         with warnings.catch_warnings():
             # A large sum only loses decimals that a float does not have: `fitted` has seen to the rest.
@@ -34,8 +39,8 @@ def _write(frame: gpd.GeoDataFrame, path: Path, geometry_type: str, own: int) ->
             )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OutputError(
-            f"{path.name} cannot be written ({error}). Check that the disk has room. A shapefile holds at most 2 GB, "
-            "and 64 kB in a row: export fewer parcels with --parcel, or use the layout file itself."
+            f"{path.name} cannot be written ({error}). Check that the disk has room. A shapefile holds at most 2 GB: "
+            "export fewer parcels with --parcel, or use the layout file itself."
         ) from error
     return fields
 

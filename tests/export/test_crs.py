@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 from layoutopt.errors import SettingsError
+from layoutopt.layoutfile.contents import Contents
 from tests.export.layouts import BUILDING, apart, column, design, drawn, features, field, matched, one, rows, shapes
 
 SURVEY = field(450_000, 210_000)
@@ -41,6 +42,13 @@ def test_an_unknown_accuracy_is_warned_of(british, tmp_path, caplog):
     british.export("csv", tmp_path, out_crs="+proj=tmerc +lon_0=-1 +lat_0=53 +ellps=intl")
     assert "is unknown" in caplog.text
     assert column(rows(tmp_path, "_stakeout.csv", header=False), 1).max() < 0
+
+
+def test_a_layout_from_a_computer_with_other_grids_is_warned_of(tmp_path, caplog, monkeypatch):
+    layout, details = design([SURVEY], crs=27700, out_crs=4326), Contents.details
+    monkeypatch.setattr(Contents, "details", lambda *given: details(*given) | {"accuracy_m": 0.03})
+    layout.export("shp", tmp_path, out_crs=27700)
+    assert "may have shifted" in caplog.text
 
 
 def test_feet(sloping_package, tmp_path):

@@ -6,8 +6,9 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from layoutopt.errors import OutputError
 from layoutopt.export.dbf import pieces
-from tests.export.layouts import NAMES, UTM, apart, features, ground_m, one, rows, shapes
+from tests.export.layouts import NAMES, UTM, apart, design, features, field, ground_m, one, rows, shapes
 
 
 def test_the_batch_has_every_case(flat_package):
@@ -52,6 +53,12 @@ def test_no_column_or_value_is_lost(flat_package):
                 assert float(each[parts[0]]) == pytest.approx(wanted, rel=1e-12, abs=0)
             else:
                 assert int(each[parts[0]]) == wanted
+
+
+def test_a_row_that_no_shapefile_holds_is_refused(tmp_path):
+    with pytest.raises(OutputError, match="64 kB in a row"):
+        design([field()], columns={"deed": ["x" * 70_000]}).export("shp", tmp_path)
+    assert not list(tmp_path.iterdir())
 
 
 @given(st.lists(st.tuples(st.sampled_from(["a", "a ", "ñ", "北 北", "😀"]), st.integers(1, 200)), max_size=6))
