@@ -4,10 +4,25 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsApplication
+import processing
+from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtWidgets import QAction
 
 from .provider import Provider
+from .results.layers import is_result
+
+
+def _likely_parcels(active: Any) -> Any:
+    """After a run the active layer is the plant's tables, which are polygons too."""
+    layers = [node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers()]
+    polygons = [
+        layer
+        for layer in layers
+        if isinstance(layer, QgsVectorLayer)
+        and layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+        and not is_result(layer)
+    ]
+    return max(polygons, key=lambda layer: (layer is active, layer.selectedFeatureCount() > 0), default=None)
 
 
 class Plugin:
@@ -42,11 +57,8 @@ class Plugin:
         self._provider = self._action = None
 
     def _open_design(self) -> None:
-        import processing
-        from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer, QgsWkbTypes
-
-        layer, parameters = self._iface.activeLayer(), {}
-        if isinstance(layer, QgsVectorLayer) and layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
+        layer, parameters = _likely_parcels(self._iface.activeLayer()), {}
+        if layer is not None:
             # Whoever selects a parcel and presses the button means that parcel, and not the whole cadastre.
             parameters["INPUT"] = QgsProcessingFeatureSourceDefinition(layer.id(), layer.selectedFeatureCount() > 0)
         processing.execAlgorithmDialog("layoutopt:design", parameters)

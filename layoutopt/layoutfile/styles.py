@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from layoutopt.layoutfile.info import Info
 
-# Blues, as modules are; a mount's long and short tables are neighbours in this list, so dark and light alternate.
-_TABLE_COLOURS = ("23,63,125", "74,144,217", "20,92,112", "64,176,190", "72,56,140", "148,130,214")
+# Blues, as modules are. A mount's long and short tables are neighbours in this list, so neighbours differ most.
+_TABLE_COLOURS = ("23,55,115", "66,140,210", "44,34,104", "28,88,165", "90,175,230", "20,110,125")
 _OUTLINES = {"ok": ("With a plant", "40,40,40"), "empty": ("No room", "217,130,0"), "failed": ("Failed", "200,30,30")}
 _NONE = "0,0,0,0"
 

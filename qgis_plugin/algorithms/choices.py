@@ -34,4 +34,5 @@ FORMATS = {
 }
 
 USUAL_MOUNTS = ("tracker-1v", "tracker-2v", "fixed-2v")
+STUDY_MOUNT = "fixed-2v"
 SETBACK_M = 5.0

@@ -19,6 +19,7 @@ from qgis.core import (
 from ..engine.command import Engine, records
 from ..engine.errors import PluginError
 from ..engine.summary import summary_lines, total
+from ..results.layers import tables_in
 from ..results.loading import load_on_completion
 from ..results.target import Target
 from .base import Algorithm
@@ -65,7 +66,7 @@ class Design(Algorithm):
             ),
             described(
                 QgsProcessingParameterBoolean("WITH_REPORT", "Make a report", True),
-                "A temporary page for the Results Viewer. “Export for construction” saves one.",
+                "A web page beside the layout file, which also opens from the Results Viewer.",
                 advanced=True,
             ),
             described(
@@ -91,7 +92,10 @@ class Design(Algorithm):
     def gather(self, values: Values) -> None:
         self._results: dict[str, Any] = {}
         self._land, self._flags = Land(values), row_flags(values) + common_flags(values)
-        self._target = Target(values.destination("OUTPUT"), self._land.files(), values.context.project())
+        path = values.destination("OUTPUT")
+        if path.name == "OUTPUT.gpkg" and Path(QgsProcessingUtils.tempFolder()) in path.parents:
+            path = path.with_name(self._land.parcels.file_name)  # exports are named after the layout file
+        self._target = Target(path, self._land.files(), values.context.project())
         self._load = values.read("Boolean", "LOAD")
         if values.text("ID_FIELD"):
             self._flags.append(f"--id-field={values.text('ID_FIELD')}")
@@ -119,10 +123,9 @@ class Design(Algorithm):
         }
         return self._results
 
-    @staticmethod
-    def _report(engine: Engine, layout: Path) -> str | None:
+    def _report(self, engine: Engine, layout: Path) -> str | None:
         engine.feedback.setProgressText("Writing the report…")
-        folder = Path(QgsProcessingUtils.generateTempFilename("report"))
+        folder = self._target.folder
         try:
             written = records(engine.run(["export", layout, "--to=html", f"--output={folder}", "--json"]))
         except PluginError as error:
@@ -137,6 +140,6 @@ class Design(Algorithm):
         if self._load and context.project():
             load_on_completion(path, f"Solar plant: {self._land.parcels.name}", context)
         layers = {"PARCELS": f"{path}|layername=parcels"}
-        if "--summary-only" not in self._flags:
+        if "tables" in tables_in(path):
             layers["TABLES"] = f"{path}|layername=tables"
         return {**self._results, **layers, "OUTPUT": str(path)}

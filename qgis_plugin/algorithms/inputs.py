@@ -19,7 +19,7 @@ from qgis.core import (
 )
 
 from ..engine.errors import Cancelled, PluginError
-from ..results.layers import file_of
+from ..results.layers import file_of, is_result, table_of
 from .fields import Values, crs_text
 
 LAYER = "features"
@@ -38,6 +38,10 @@ class Features:
     source: Any
     file: Path | None
 
+    @property
+    def file_name(self) -> str:
+        return (re.sub(r"[^\w -]+", "_", self.name).strip("_- ")[:50] or "layer") + ".gpkg"
+
     def check_crs(self) -> None:
         if not self.crs.isValid():
             raise PluginError(f"The layer “{self.name}” has no coordinate system (CRS). {_SET_CRS}")
@@ -52,7 +56,7 @@ class Features:
     def write(self, folder: Path, context: Any, feedback: Any) -> Path | None:
         """A copy in a new folder, named after the layer as messages and reports are. None if there are no features."""
         folder.mkdir()
-        path = folder / ((re.sub(r"[^\w -]+", "_", self.name).strip("_- ")[:50] or "layer") + ".gpkg")
+        path = folder / self.file_name
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.layerName, options.fileEncoding = "GPKG", LAYER, "UTF-8"
         # The layer's own fid column is plain data here: in merged layers and unsaved edits its values repeat.
@@ -86,6 +90,8 @@ def parcels_of(values: Values) -> Features:
     if layer is None:  # a selection
         given = getattr(values.parameters["INPUT"], "source", None)
         layer = values.algorithm.parameterAsVectorLayer({"INPUT": given}, "INPUT", values.context)
+    if layer is not None and table_of(layer) in ("tables", "roads") and is_result(layer):
+        raise PluginError(f"“{layer.name()}” is part of a designed plant. Choose the layer that has the parcels.")
     name, file = (source.sourceName(), None) if layer is None else (layer.name(), file_of(layer))
     if file and name == file.name:
         name = file.stem

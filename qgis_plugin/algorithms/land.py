@@ -40,9 +40,7 @@ def land_fields() -> list[Any]:
             "At 0, tables only just miss a line or a point.",
         ),
         described(
-            QgsProcessingParameterString(
-                "EXCLUDE_FIELD", "Column with each obstacle's own distance (m)", "", False, True
-            ),
+            QgsProcessingParameterString("EXCLUDE_FIELD", "Column of obstacle distances (m)", "", False, True),
             "The name of a column in the layers to keep clear of. Where it is blank or absent, the common one holds.",
             advanced=True,
         ),

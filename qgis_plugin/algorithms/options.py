@@ -17,11 +17,11 @@ from .fields import Values, described, file, one_of
 def common_fields() -> list[Any]:
     return [
         described(
-            file("WEATHER", "Weather file (empty: a built-in estimate)"),
+            file("WEATHER", "Weather file (empty: an estimate)"),
             "A year of weather: EPW, TMY3, PVGIS, SAM or a plain table. The built-in climate is for screening only.",
         ),
         described(
-            file("CONFIG", "Settings file, with your module and prices", "Settings (*.toml);;All files (*.*)"),
+            file("CONFIG", "Settings file (module, prices…)", "Settings (*.toml);;All files (*.*)"),
             "“Write a settings file” makes one. A field that you change here beats the file; the others yield to it.",
         ),
         described(
@@ -35,10 +35,8 @@ def common_fields() -> list[Any]:
             advanced=True,
         ),
         described(
-            QgsProcessingParameterString(
-                "SET", "More settings (one a line, such as finance.tariff=55)", "", True, True
-            ),
-            "Any entry of the settings file, as section.key=value.",
+            QgsProcessingParameterString("SET", "More settings (one a line)", "", True, True),
+            "Any entry of the settings file, as section.key=value: finance.tariff=55, for example.",
             advanced=True,
         ),
     ]

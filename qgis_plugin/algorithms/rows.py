@@ -15,20 +15,20 @@ _RIVALS = {"pitch": ("PITCH", "GCR"), "tilt": ("TILT",), "azimuth": ("AZIMUTH",)
 def row_fields() -> list[Any]:
     return [
         described(
-            some_of("MOUNT", "Mounts to compare (the best one is laid out)", MOUNTS, USUAL_MOUNTS),
+            some_of("MOUNT", "Mounts to compare (the best is laid out)", MOUNTS, USUAL_MOUNTS),
             "Tick only one to be sure of getting it.",
         ),
         described(
-            number("PITCH", "Pitch (m from row to row; not set: by the shading rule)", 0, 1000),
-            "The rule keeps rows out of each other's shade around noon in midwinter.",
+            number("PITCH", "Pitch (m; not set: automatic)", 0, 1000),
+            "The distance from row to row. The automatic one keeps rows out of each other's shade around noon in midwinter.",
         ),
         described(
             some_of("SEARCH", "Search for the best (slower)", SEARCHES),
             "Try many values of these, and keep the best plant.",
         ),
         described(
-            number("ROADS", "Distance between service roads (m; not set: no roads)", 0, 100000),
-            "The greatest distance between them. A road round the land comes with them.",
+            number("ROADS", "Road spacing (m; not set: no roads)", 0, 100000),
+            "The greatest distance between service roads. A road round the land comes with them.",
         ),
         described(
             number("TARGET_MWP", "Target power (MWp; not set: fill the parcel)", 0, 100000),
@@ -36,8 +36,8 @@ def row_fields() -> list[Any]:
             advanced=True,
         ),
         described(
-            number("GCR", "Ground coverage ratio (in place of a pitch)", 0.005, 5),
-            "A row's width divided by the pitch.",
+            number("GCR", "Ground coverage ratio", 0.005, 5),
+            "A row's width divided by the pitch. Give it in place of a pitch.",
             advanced=True,
         ),
         described(
@@ -47,8 +47,8 @@ def row_fields() -> list[Any]:
             one_of("ORIENTATION", "Orientation", ORIENTATIONS), "How the rows are turned on the land.", advanced=True
         ),
         described(
-            number("AZIMUTH", "Azimuth (° from true north, in place of an orientation)", -360, 360),
-            "Where fixed modules face, or the direction of a tracker's axis.",
+            number("AZIMUTH", "Azimuth (° from true north)", -360, 360),
+            "Where fixed modules face, or the direction of a tracker's axis. Give it in place of an orientation.",
             advanced=True,
         ),
         described(one_of("PACKING", "Packing", PACKINGS), "How tables are placed along their rows.", advanced=True),

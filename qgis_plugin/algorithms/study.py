@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ..engine.errors import PluginError
 from .base import Algorithm
-from .choices import MOUNTS
+from .choices import MOUNTS, STUDY_MOUNT
 from .fields import Values, described
 from .land import Land, land_fields, parcels_field
 from .options import common_fields, common_flags
@@ -37,8 +37,10 @@ class Study(Algorithm):
                 "Press the button and click on the map. Empty: the weather file's place.",
             ),
             described(
-                QgsProcessingParameterEnum("MOUNT", "Mount", list(MOUNTS.values()), optional=True),
-                "Not selected: the engine's default, or the settings file's.",
+                QgsProcessingParameterEnum(
+                    "MOUNT", "Mount", list(MOUNTS.values()), False, list(MOUNTS).index(STUDY_MOUNT)
+                ),
+                "A tracker has no tilt, so only its pitch is studied.",
             ),
             *land_fields(),
             *common_fields(),
@@ -51,8 +53,10 @@ class Study(Algorithm):
     def gather(self, values: Values) -> None:
         self._land = Land(values) if values.is_given("INPUT") else None
         self._flags = common_flags(values)
-        if values.is_given("MOUNT"):
+        if values.one("MOUNT", MOUNTS) != STUDY_MOUNT:
             self._flags.append(f"--mount={values.one('MOUNT', MOUNTS)}")
+        if self._land and self._land.parcels.source.featureCount() > 1:
+            raise PluginError("A study is of one parcel. Select one on the map, and tick “Selected features only”.")
         if self._land is None and (values.is_given("EXCLUDE") or values.is_given("DEM")):
             raise PluginError("Obstacles and an elevation raster apply to a parcel. Choose one, or empty them.")
         if values.is_given("LOCATION"):

@@ -1,11 +1,11 @@
-"""Which layers come from which file."""
+"""The layers of a layout file, as QGIS holds them."""
 
 from __future__ import annotations
 
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsCategorizedSymbolRenderer, QgsProviderRegistry, QgsVectorLayer
 
 
 def _parts(layer: Any) -> dict[str, Any]:
@@ -40,3 +40,21 @@ def tables_in(path: Path) -> set[str]:
 
 def is_layout(path: Path) -> bool:
     return path.suffix.lower() == ".gpkg" and path.is_file() and "layoutopt_info" in tables_in(path)
+
+
+def is_result(layer: Any) -> bool:
+    path = file_of(layer)
+    return path is not None and is_layout(path)
+
+
+def restyle(layer: Any) -> None:
+    """Use the file's style. It has a class for all that might have been built, and the legend needs only what was."""
+    layer.loadDefaultStyle()
+    renderer = layer.renderer()
+    if isinstance(renderer, QgsCategorizedSymbolRenderer):
+        present = layer.uniqueValues(layer.fields().lookupField(renderer.classAttribute()))
+        for place, category in reversed(list(enumerate(renderer.categories()))):
+            if str(category.value()) not in map(str, present):
+                renderer.deleteCategory(place)
+    layer.emitStyleChanged()
+    layer.triggerRepaint()

@@ -6,9 +6,14 @@ import itertools
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface, QgsProcessingUtils
+from qgis.core import (
+    QgsLayerTreeLayer,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
+)
 
-from .layers import open_layers, table_of, tables_in
+from .layers import open_layers, restyle, table_of, tables_in
 
 # From the top of the group down.
 _TITLES = {
@@ -27,7 +32,7 @@ _WAITING: list[_Arranger] = []
 
 
 def _rank(layer: Any) -> int:
-    return list(_TITLES).index(table_of(layer)) if table_of(layer) in _TITLES else -1
+    return list(_TITLES).index(table_of(layer)) if layer is not None and table_of(layer) in _TITLES else -1
 
 
 class _Arranger(QgsProcessingLayerPostProcessorInterface):
@@ -36,14 +41,13 @@ class _Arranger(QgsProcessingLayerPostProcessorInterface):
         self._group = group
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        layer.loadDefaultStyle()
-        layer.triggerRepaint()
+        restyle(layer)
         root = context.project().layerTreeRoot()
         node = root.findLayer(layer.id())
         if node is not None and not _HAS_GROUPS:
             group = root.findGroup(self._group) or root.insertGroup(0, self._group)
-            above = [other for other in group.findLayers() if other.layer() and _rank(other.layer()) < _rank(layer)]
-            group.insertLayer(min(len(above), len(group.children())), layer)
+            ranks = [_rank(child.layer()) if isinstance(child, QgsLayerTreeLayer) else -1 for child in group.children()]
+            group.insertLayer(next((at for at, rank in enumerate(ranks) if rank > _rank(layer)), len(ranks)), layer)
             node.parent().removeChildNode(node)
 
 
