@@ -9,12 +9,14 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 import pyproj
+import shapely
 from pyproj.exceptions import CRSError
 
 from layoutopt.arrays import Array
 from layoutopt.crs import horizontal
 from layoutopt.settings.land import InputSettings
 
+MAX_COORDINATE = 1e14
 GUESSED_CODE_PAGE = "the file names no code page, so its text was read as cp1252 (input.encoding names another)"
 UNCLOSED = "an unclosed ring was closed"
 UNREADABLE = "Unreadable shape: {}. Draw it again, or export the file again."
@@ -83,6 +85,16 @@ def layer_of(features: Sequence[Feature], **facts: Any) -> Layer:
             layer.notes[row] += dict.fromkeys(feature.notes)
         if feature.problem:
             layer.problems[row] = feature.problem
+    return layer
+
+
+def drop_absurd(layer: Layer) -> Layer:
+    """Take out shapes with NaN or absurd coordinates, on which GEOS would fail later."""
+    with np.errstate(all="ignore"):
+        size = np.abs(shapely.bounds(layer.shapes)).max(axis=1, initial=0) + shapely.length(layer.shapes)
+    for row in np.flatnonzero(~(size < MAX_COORDINATE) & (shapely.get_num_coordinates(layer.shapes) > 0)).tolist():
+        layer.problems.setdefault(row, UNREADABLE.format("some of its coordinates are not numbers"))
+        layer.shapes[row] = None
     return layer
 
 

@@ -10,7 +10,7 @@ import shapely
 from layoutopt.arrays import Array
 from layoutopt.crs import WGS84, crs_label, parse_crs
 from layoutopt.errors import InputError, SettingsError
-from layoutopt.reading.layer import Layer
+from layoutopt.reading.layer import Layer, drop_absurd
 from layoutopt.reading.whereabouts import FAR_STATED_DEG, convert, likelihood, outside_deg, to_lonlat
 from layoutopt.settings.land import METRES_PER_UNIT, InputSettings
 
@@ -182,6 +182,7 @@ def _place_local_grid(layer: Layer, options: InputSettings, crs: pyproj.CRS, nam
         return convert(np.column_stack(lonlat), WGS84, crs)
 
     move(layer, lay_off)
+    drop_absurd(layer)
     _unwrap(layer, crs)
     layer.remarks.append(f"placed from a local grid (unit {unit})")
     if layer.axes == "usual" and not options.axis_order:

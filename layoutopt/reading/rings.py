@@ -39,6 +39,8 @@ def enclosed(lines: Any, gap: float = 0.0) -> tuple[list[Any], list[Any]]:
     Ends within `gap` of each other count as one.
     """
     pieces = parts_of(lines, 1)
+    if not np.isfinite(shapely.get_coordinates(pieces)).all():  # GEOS would crash the process
+        raise ValueError("some coordinates are not numbers")
     if gap and len(pieces):
         pieces = _snap_ends(pieces, gap)
     is_closed = shapely.is_closed(pieces)

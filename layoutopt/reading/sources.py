@@ -11,14 +11,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 from shapely.errors import GEOSException
 
 from layoutopt.errors import InputError, SettingsError, choices
 from layoutopt.reading.archive import Unpacker
 from layoutopt.reading.files import LIST_SUFFIXES, folder_files, local_path
 from layoutopt.reading.formats.frame import frame_layer
-from layoutopt.reading.layer import GUESSED_CODE_PAGE, UNREADABLE, Context, Layer, Offer
+from layoutopt.reading.layer import GUESSED_CODE_PAGE, Context, Layer, Offer, drop_absurd
 from layoutopt.reading.sniff import FORMATS, is_legacy_text, sniff
 from layoutopt.settings.land import InputSettings
 
@@ -42,7 +41,7 @@ def read_layers(
 ) -> dict[str, Layer]:
     """The layer of that name, or with None every layer."""
     if not isinstance(source, str | os.PathLike):
-        return {"": _finite(frame_layer(source))}
+        return {"": drop_absurd(frame_layer(source))}
     path = local_path(source)
     try:
         b"0".decode(options.encoding or "utf-8", "replace")
@@ -57,7 +56,7 @@ def read_layers(
         context = Context(options, Path(scratch), for_obstacles)
         offers = _offers(path, context, Unpacker(context.scratch), 0)
         chosen = [offer for offer in offers if offer.is_default] if layer is None else [_named(offers, layer, path)]
-        return {offer.name: _finite(offer.load()) for offer in chosen}
+        return {offer.name: drop_absurd(offer.load()) for offer in chosen}
 
 
 @contextlib.contextmanager
@@ -71,16 +70,6 @@ def _as_input_errors(path: Path) -> Iterator[None]:
         raise InputError(
             f"{path} cannot be read ({error.strerror or error}). Check its permissions, and the free space on disk."
         ) from error
-
-
-def _finite(layer: Layer) -> Layer:
-    """Take out shapes with NaN or absurd coordinates, on which GEOS would fail later."""
-    with np.errstate(all="ignore"):
-        size = np.abs(shapely.bounds(layer.shapes)).max(axis=1, initial=0) + shapely.length(layer.shapes)
-    for row in np.flatnonzero(~(size < 1e14) & (shapely.get_num_coordinates(layer.shapes) > 0)).tolist():
-        layer.problems.setdefault(row, UNREADABLE.format("some of its coordinates are not numbers"))
-        layer.shapes[row] = None
-    return layer
 
 
 def _named(offers: list[Offer], name: str, path: Path) -> Offer:

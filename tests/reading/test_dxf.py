@@ -67,6 +67,13 @@ def test_ways_to_draw_a_boundary(doc, saved, draw):
     assert outline.bounds == pytest.approx((X, Y, X + 400, Y + 200), abs=0.003)
 
 
+def test_a_hatch_with_a_corner_that_is_no_number(doc, saved):
+    hatch_of_edges(doc.modelspace())
+    doc.modelspace()[0].paths[0].add_line(CORNERS[0], (math.nan, Y))
+    with pytest.raises(InputError, match="not numbers"):
+        saved()
+
+
 def test_round_shapes_and_islands(doc, saved):
     space = doc.modelspace()
     space.add_circle((X, Y - 900), 400)

@@ -16,6 +16,7 @@ from ezdxf.math import Matrix44, Vec3
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.reading.arcs import arc_points, bulged_points, sagitta
+from layoutopt.reading.layer import MAX_COORDINATE
 from layoutopt.reading.rings import enclosed, nest_rings
 
 MAX_ENTITIES = 1_000_000
@@ -85,7 +86,10 @@ class Drawing:
 def _plan(points: Any, matrix: Matrix44) -> Array:
     """x and y in the drawing, of points with two or three coordinates."""
     points, rows = np.array(points, float), np.array(list(matrix.rows()))
-    return points @ rows[: points.shape[1], :2] + rows[3, :2] if len(points) else np.empty((0, 2))
+    plan = points @ rows[: points.shape[1], :2] + rows[3, :2] if len(points) else np.empty((0, 2))
+    if not (np.abs(plan) < MAX_COORDINATE).all():
+        raise ValueError("some coordinates are not numbers")
+    return plan
 
 
 def _own_plane(entity: Any, elevation: float, matrix: Matrix44) -> Matrix44:
@@ -121,7 +125,7 @@ def _shape(entity: Any, matrix: Matrix44) -> Any:
         points = np.array([vertex.xyz for vertex in entity.wcs_vertices(close=True)])
     else:
         return None
-    points = np.asarray_chkfinite(_plan(points, matrix))
+    points = _plan(points, matrix)
     if len(points) < 2:
         return shapely.Point(points[0]) if len(points) else None
     is_closed = math.dist(points[0], points[-1]) <= 1e-7 * np.ptp(points, axis=0).max()
