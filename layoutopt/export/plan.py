@@ -18,6 +18,7 @@ from layoutopt.layoutfile.contents import Contents
 from layoutopt.pages import COLOURS
 
 _SPECK = 1 / 150  # a parcel that spans less of the plan than this gets a dot
+_ONE_SCALE_M = 1e6  # no scale bar holds across more land than this
 
 
 def _path(lines: Array) -> Path:
@@ -57,7 +58,8 @@ def _orient(ax: Axes, scene: Scene, size_pt: float) -> None:
     specks = bounds[((bounds[:, 2:] - bounds[:, :2]) * units_m).max(axis=1) < span_m * _SPECK]
     if len(specks):
         ax.scatter(specks[:, 0], specks[:, 1], s=14, c=COLOURS["primary"], linewidths=0, zorder=3)
-    scale_bar(ax, span_m, 1 / units_m[0], size_pt)
+    if span_m < _ONE_SCALE_M:
+        scale_bar(ax, span_m, 1 / units_m[0], size_pt)
     north_arrow(ax, north * (x_sense, y_sense) / np.hypot(*north), size_pt)
 
 
@@ -69,7 +71,8 @@ def draw(ax: Axes, scene: Scene | None, size_pt: float = 9) -> None:
     outline = _path(rings(scene.outlines))
     ax.add_collection(PathCollection([outline], facecolors=COLOURS["land"], linewidths=0))
     for area in scene.areas:
-        ax.add_collection(PathCollection([_path(rings(area.shapes))], facecolors=area.colour, linewidths=0))
+        path, level = _path(rings(area.shapes)), 1.5 if area.on_top else 1
+        ax.add_collection(PathCollection([path], facecolors=area.colour, linewidths=0, zorder=level))
     for group in scene.tables:
         # Snapped to pixels, even rows would look uneven.
         ax.add_collection(PolyCollection(list(group.corners), facecolors=group.colour, linewidths=0, snap=False))
@@ -85,11 +88,13 @@ def legend_handles(scene: Scene, *, general: bool = False) -> list[Artist]:
     """The legend's entries. General ones have no counts, and so serve several plans."""
     filled: list[Tables | Area] = [*scene.tables, *scene.areas]
     handles: list[Artist] = [Patch(fc=each.colour, lw=0, label=each.name if general else each.label) for each in filled]
+    if scene.areas:
+        handles.append(Patch(fc=COLOURS["land"], ec=COLOURS["road"], lw=0.3, label="Setback and land kept clear"))
     if scene.contours:
         handles.append(
             Line2D([], [], color=COLOURS["contour"], lw=0.8, label="Contours" if general else scene.contour_label)
         )
-    return [*handles, Patch(fc=COLOURS["land"], ec=COLOURS["ink"], lw=1, label="Parcel boundary")]
+    return [*handles, Patch(fc="none", ec=COLOURS["ink"], lw=1, label="Parcel boundary")]
 
 
 def _title(contents: Contents) -> str:

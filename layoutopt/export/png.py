@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
@@ -16,12 +18,13 @@ from layoutopt.export.report import headline
 from layoutopt.export.report.lettering import lettered
 from layoutopt.export.report.notes import notes
 from layoutopt.export.report.ranking import best, ranked
-from layoutopt.export.report.scene import scene_of
+from layoutopt.export.report.scene import Scene, scene_of
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.pages import COLOURS, chart_style
 
 MOST_PANELS = 12
 _DPI = 180
+_FINEST_PITCH_PX = 2.2
 _WIDTH_IN, _MARGIN_IN, _HEAD_IN, _SIDE_IN = 12.0, 0.45, 1.2, 3.3
 
 
@@ -41,6 +44,15 @@ def _axes(figure: Figure, x_in: float, down_in: float, width_in: float, height_i
     return ax
 
 
+def _plan(ax: Axes, scene: Scene | None, size_pt: float) -> None:
+    draw(ax, scene, size_pt)
+    ax.apply_aspect()
+    pitch_in = scene.pitch_m / abs(ax.viewLim.width) * ax.get_position().width * _WIDTH_IN if scene else 0
+    if pitch_in * _DPI < _FINEST_PITCH_PX:  # rows this fine would only shimmer, so they merge into blocks
+        for tables in ax.findobj(PolyCollection):
+            tables.set(edgecolor="face", linewidth=(pitch_in + 1 / _DPI) * 72)
+
+
 def _sheet(height_in: float, title: str, subtitle: str, room_in: float) -> Figure:
     figure = Figure(figsize=(_WIDTH_IN, height_in))
     _write(figure, _MARGIN_IN, 0.65, title, 20, weight="bold", room_in=room_in)
@@ -54,7 +66,7 @@ def _one(contents: Contents, row: Any) -> Figure:
     figure = _sheet(height_in, f"Parcel {row['parcel']}", subtitle, side_in - 2 * _MARGIN_IN)
     figure.add_artist(Rectangle((side_in / _WIDTH_IN, 0), 1, 1, fc=COLOURS["panel"], lw=0, zorder=0))
     scene = scene_of(contents, north_up=True)
-    draw(_axes(figure, 0.3, _HEAD_IN - 0.1, side_in - 0.5, height_in - _HEAD_IN - 0.15), scene, 10)
+    _plan(_axes(figure, 0.3, _HEAD_IN - 0.1, side_in - 0.5, height_in - _HEAD_IN - 0.15), scene, 10)
     x_in = side_in + 0.35
     if has_plant:
         for index, card in enumerate(headline.plant_cards(row, contents.info.settings)[:5]):
@@ -90,11 +102,11 @@ def _batch(contents: Contents, rows: pd.DataFrame) -> Figure:
     height_in = width_in * 0.8 + 0.65
     full_in = _HEAD_IN + math.ceil(len(shown) / columns) * height_in + 0.6
     figure = _sheet(full_in, contents.info.name, subtitle, _WIDTH_IN - 2 * _MARGIN_IN)
-    chosen, handles = contents.only(shown["parcel"]), {}
+    chosen, handles = contents.only(shown["parcel"]), dict[object, Artist]()
     for index, (_, row) in enumerate(shown.iterrows()):
         x_in, down_in = _MARGIN_IN + index % columns * width_in, _HEAD_IN + index // columns * height_in
         scene = scene_of(chosen.only([row["parcel"]]), north_up=True)
-        draw(_axes(figure, x_in, down_in + 0.52, width_in - 0.2, height_in - 0.6), scene, 7)
+        _plan(_axes(figure, x_in, down_in + 0.52, width_in - 0.2, height_in - 0.6), scene, 7)
         name, about = row["parcel"], row["status"]
         if row["status"] == "ok":
             merit = headline.objective_text(row[FIGURES[settings.layout.objective].column], settings)

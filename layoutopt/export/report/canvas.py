@@ -37,7 +37,11 @@ def plan_data(scene: Scene) -> dict[str, Any]:
     return {
         "bounds": shapely.total_bounds(scene.outlines).round(2).tolist(),
         "outline": steps(rings(scene.outlines), _CM),
-        "areas": [{"colour": area.colour, "rings": steps(rings(area.shapes), _CM)} for area in scene.areas],
+        "areas": [
+            {"colour": area.colour, "rings": steps(rings(area.shapes), _CM), "onTop": area.on_top}
+            for area in scene.areas
+        ],
+        "pitch": round(scene.pitch_m, 3),
         "tables": [_tables(group) for group in scene.tables],
         "contours": steps(shapely.simplify(lines, 0.1), _CM),
         "heights": [(round(x, 1), round(y, 1), words) for x, y, words in height_labels(scene)],

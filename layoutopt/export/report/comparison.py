@@ -46,6 +46,7 @@ def options_grid(options: pd.DataFrame, settings: Settings) -> Grid:
             *(number(value, forms.get(form, form)) for value in options[column]),
         ]
         for label, column, form in (*_GEOMETRY, *_PRODUCTION, *load, *_MONEY)
+        if column != "tilt_deg" or options[column].any()
     ]
     if len(options) == 1:
         return Grid(["", *options["mount"]], lines)
@@ -55,7 +56,11 @@ def options_grid(options: pd.DataFrame, settings: Settings) -> Grid:
 
 
 def search_grid(row: Any, rule: dict[str, float | None], settings: Settings) -> Grid:
-    lines = [[label, number(rule[column], form), number(row[column], form)] for label, column, form in _GEOMETRY]
+    lines = [
+        [label, number(rule[column], form), number(row[column], form)]
+        for label, column, form in _GEOMETRY
+        if column != "tilt_deg" or rule[column] or row[column]
+    ]
     objective, form = FIGURES[settings.layout.objective], headline.objective_form(settings)
     label = ", ".join(filter(None, [objective.label, headline.objective_unit(settings)]))
     foot = (label, number(rule["value"], form), number(row[objective.column], form))

@@ -23,7 +23,7 @@ def plant_facts(row: Any, details: Details, mount: Mount, settings: Settings) ->
     both = f"{compass_point(azimuth)} and {compass_point(azimuth + 180)}"
     angles = {
         "tracker": [
-            ("Axis", f"{azimuth % 180:.1f}° from true north"),
+            ("Axis", f"{compass_point(azimuth + 180)} to {compass_point(azimuth)}, {azimuth:.1f}°"),
             ("Rotation", f"±{mount.max_angle_deg:g}°, {'with' if settings.tracker.backtrack else 'no'} backtracking"),
         ],
         "fixed": [("Tilt", f"{row['tilt_deg']:.1f}°"), ("Facing", f"{compass_point(azimuth)}, {azimuth:.1f}°")],
@@ -62,13 +62,15 @@ def land_facts(contents: Contents, row: Any, details: Details) -> Facts:
         along, across = tables["slope_pct"].max(), tables["cross_pct"].max()
         facts.append(("Steepest table", f"{along:.1f} % along the row, {across:.1f} % across"))
         facts.append(("Lost to the relief", f"{contents.layer('lost')['area_ha'].sum():,.2f} ha"))
-    facts.append(("Weather", without_folders([row["weather"]], info.settings)[0]))
+    weather = without_folders([row["weather"]], info.settings)[0]
+    facts.append(("Weather", "an estimate from the built-in climate" if weather == "builtin" else weather))
     facts.append(("Coordinates", crs_label(info.crs)))
     if details["transformation"] == "none":
         return [*facts, ("Transformation", "none: the parcel's own coordinates")]
+    steps = [step for step in details["transformation"].split(" + ") if not step.startswith("axis order change")]
     return [
         *facts,
-        ("Transformation", f"from {crs_label(info.input_crs)}, by {details['transformation']}"),
+        ("Transformation", f"from {crs_label(info.input_crs)}, by {' + '.join(steps) or 'a swap of axes'}"),
         ("Its stated accuracy", _accuracy(details["accuracy_m"])),
     ]
 

@@ -72,7 +72,7 @@ def plant_cards(row: Any, settings: Settings) -> list[Card]:
 def batch_cards(rows: pd.DataFrame) -> list[Card]:
     return [
         Card("Parcels with a plant", f"{(rows['status'] == 'ok').sum():,}", f"of {len(rows):,}"),
-        Card("Land", number(rows["area_ha"].sum(), ",.1f"), "ha"),
+        Card("Land", number(area_ha := rows["area_ha"].sum(), ",.0f" if area_ha >= 1000 else ",.1f"), "ha"),
         Card("DC power", *power(rows["dc_kwp"].sum())),
         Card("Energy, first year", *energy(rows["energy_mwh"].sum())),
     ]

@@ -50,10 +50,13 @@ def _plant(contents: Contents, row: Any) -> dict[str, Any]:
 def parcel_values(contents: Contents, row: Any) -> dict[str, Any]:
     """For a layout of just this parcel, and its row of the ranking."""
     scene = scene_of(contents, north_up=True)
+    own, drawn = notes(row["message"], contents.info.settings), len(contents.layer("tables"))
+    if drawn != row["tables"] and not contents.info.settings.output.summary_only:
+        own.append(f"The plan was edited and has {drawn:,} tables. The figures are for the {row['tables']:,} designed.")
     return {
         "name": row["parcel"],
         "row": row,
-        "notes": notes(row["message"], contents.info.settings),
+        "notes": own,
         "plan": scene and {"scene": scene, "data": canvas.plan_data(scene), "aspect": canvas.aspect(scene)},
         "plant": _plant(contents, row) if row["status"] == "ok" else None,
     }

@@ -13,10 +13,9 @@ from layoutopt.errors import LayoutError
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.pages import COLOURS
 from layoutopt.site.frame import WGS84, Frame, transformer
-from layoutopt.site.standing import LIMITS
 
 _KIND_COLOURS = (COLOURS["primary"], "#3f8fd0", "#1f9a94", "#7a62b0", "#6b7c8f", "#87b9e0")
-_LOST_COLOURS = dict(zip(LIMITS, ("#e5a08e", "#d9b3d6", "#9fd3cf"), strict=False))
+_LOST_COLOURS = {"slope along the row": "#e5a08e", "slope across the row": "#d9b3d6", "pile length": "#9fd3cf"}
 _HEIGHT_LABELS = 8
 
 
@@ -26,6 +25,8 @@ class Area(NamedTuple):
     label: str
     colour: str
     shapes: Array
+    on_top: bool = False
+    """Drawn after the tables, which are widened where the rows are too fine to tell apart."""
 
 
 class Tables(NamedTuple):
@@ -48,6 +49,7 @@ class Scene:
     """From the bottom up."""
     tables: list[Tables]
     contours: list[Contour]
+    pitch_m: float
     per_metre: Array
     """Its two rows are a metre of ground to the east and to true north, in the scene's coordinates."""
 
@@ -88,7 +90,7 @@ def _tables(contents: Contents, shapes: Array) -> list[Tables]:
     whole = counts >= 4
     tables, corners = tables[whole], shapely.get_coordinates(shapes)[firsts[whole, None] + np.arange(4)]
     kinds = tables.groupby("kind")["modules"].max().sort_values(ascending=False, kind="stable").index
-    shaded = tables["shaded"].to_numpy(bool) if "shaded" in tables else np.zeros(len(tables), bool)
+    shaded = tables["shaded"].eq(True).to_numpy(bool) if "shaded" in tables else np.zeros(len(tables), bool)
     groups = []
     for index, kind in enumerate(kinds):
         own = (tables["kind"] == kind).to_numpy()
@@ -116,7 +118,7 @@ def scene_of(contents: Contents, *, north_up: bool) -> Scene | None:
     for cause, area_ha in lost.groupby("cause")["area_ha"].sum().items():
         colour, own = _LOST_COLOURS.get(cause, "#c7c7c7"), (lost["cause"] == cause).to_numpy()
         areas.append(Area(f"Lost to {cause}", f"Lost to {cause}, {area_ha:,.2f} ha", colour, lost_shapes[own]))
-    areas.append(Area("Roads", "Roads", COLOURS["road"], shapes("roads")))
+    areas.append(Area("Roads", "Roads", COLOURS["road"], shapes("roads"), on_top=True))
     contours = zip(contents.layer("contours")["height_m"], shapes("contours"), strict=True)
     origin, *steps = frame.from_site(np.array([[0.0, 0], [1, 0], [0, 1]]))
     return Scene(
@@ -124,6 +126,7 @@ def scene_of(contents: Contents, *, north_up: bool) -> Scene | None:
         [area for area in areas if len(present(area.shapes))],
         _tables(contents, shapes("tables")),
         [Contour(height_m, shapely.get_parts(lines)) for height_m, lines in contours],
+        float(contents.layer("parcels")["pitch_m"].fillna(0).max()),
         np.eye(2) if north_up else np.array(steps) - origin,
     )
 

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
@@ -20,10 +21,14 @@ _WIDTH_IN = 9.0
 
 
 class Sun(NamedTuple):
-    angle_deg: float
-    """From the vertical, as seen along the rows; 90 if it is not up."""
+    angle_deg: float | None
+    """From the vertical, as seen along the rows; 90 if it is not up, and None if it is behind the modules."""
     side_deg: float
     """The bearing, square to the rows, of the side that it shines from. That is the drawing's left."""
+
+    @property
+    def is_drawn(self) -> bool:
+        return self.angle_deg is not None and self.angle_deg < 90
 
 
 def compass_point(bearing_deg: float) -> str:
@@ -36,8 +41,8 @@ def rule_sun(rows: Rows, lat: float, hours: float) -> Sun:
     for side_deg in (rows.bearing_deg + 90, rows.bearing_deg - 90)[: 1 if rows.mount.type == "fixed" else 2]:
         suns = window_suns(lat, hours, side_deg)
         angles = transverse_deg(suns[suns @ direction(90, side_deg) >= -1e-9], rows.bearing_deg)
-        found.append(Sun(round(min(float(angles.max(initial=0)), 90.0), 6), side_deg % 360))
-    return max(found, key=lambda sun: sun.angle_deg)
+        found.append(Sun(round(min(float(angles.max()), 90.0), 6) if len(angles) else None, side_deg % 360))
+    return max(found, key=lambda sun: -1 if sun.angle_deg is None else sun.angle_deg)
 
 
 def turned_deg(rows: Rows, sun_deg: float, *, backtrack: bool) -> float:
@@ -64,18 +69,18 @@ def _dimension(ax: Axes, start: tuple[float, float], end: tuple[float, float], n
     ax.annotate(f"{name} {math.dist(start, end):.2f} m", middle, textcoords="offset points", **place)
 
 
-def _sun(ax: Axes, sun: Sun, tables: Array, reach_m: float, pitch_m: float) -> None:
-    """The ray that grazes the first row, and that row's shadow."""
-    toward = np.array([-math.sin(math.radians(sun.angle_deg)), math.cos(math.radians(sun.angle_deg))])
-    edges = tables.reshape(-1, 2)
-    falls = edges[:, 0] - edges[:, 1] * toward[0] / toward[1]
-    near, far = edges[falls.argmin()], edges[falls.argmax()]
-    ax.fill([near[0], far[0], falls.max(), falls.min()], [near[1], far[1], 0, 0], c=COLOURS["ink"], alpha=0.07, lw=0)
-    x, y = far + toward * min(reach_m / toward[1], pitch_m * 0.55)
-    ax.plot([x, falls.max()], [y, 0], color=COLOURS["accent"], lw=1.1)
+def _sun(ax: Axes, angle_deg: float, tables: Array, room: tuple[float, float, float, float]) -> None:
+    """The ray that grazes the first row, and that row's shadow, within the bounds of `room`."""
+    edges, run = tables.reshape(-1, 2), math.tan(math.radians(angle_deg))
+    falls_m, top_m = edges[:, 0] + edges[:, 1] * run, room[3]
+    shadow = shapely.MultiPoint([*edges, (falls_m.min(), 0), (falls_m.max(), 0)]).convex_hull
+    ray = shapely.LineString([(falls_m.max() - top_m * run, top_m), (falls_m.max(), 0)])
+    shadow, ray = (shapely.get_coordinates(shape.intersection(shapely.box(*room))) for shape in (shadow, ray))
+    x, y = ray[ray[:, 1].argmax()]
+    ax.fill(*shadow.T, c=COLOURS["ink"], alpha=0.07, lw=0)
+    ax.plot(*ray.T, color=COLOURS["accent"], lw=1.1)
     ax.plot(x, y, "o", color=COLOURS["accent"], ms=13, clip_on=False)
-    words = f"Midwinter sun, {sun.angle_deg:.1f}° from the vertical"
-    ax.annotate(words, (x, y), (10, 6), textcoords="offset points")
+    ax.annotate(f"The rule's sun, {angle_deg:.1f}° from the vertical", (x, top_m), (10, 3), textcoords="offset points")
 
 
 def section_chart(rows: Rows, sun: Sun, settings: Settings) -> Markup:
@@ -83,7 +88,7 @@ def section_chart(rows: Rows, sun: Sun, settings: Settings) -> Markup:
     steepest = _tables(rows, mount.max_angle_deg if mount.is_tracker else rows.tilt_deg)
     tables = steepest
     if mount.is_tracker:
-        tables = _tables(rows, turned_deg(rows, sun.angle_deg, backtrack=settings.tracker.backtrack))
+        tables = _tables(rows, turned_deg(rows, sun.angle_deg or 0, backtrack=settings.tracker.backtrack))
     (half_m, top_m), post_m = steepest.max(axis=(0, 1)), mount.post_height_m(rows.tilt_deg)
     left_m, right_m = -max(pitch_m * 0.65, half_m * 1.3), 2 * pitch_m + mount.footprint_m(rows.tilt_deg) / 2
     inch_m = (right_m - left_m) / (_WIDTH_IN - 1.6)
@@ -99,8 +104,8 @@ def section_chart(rows: Rows, sun: Sun, settings: Settings) -> Markup:
                 ax.plot([x + table[:, 0].mean()] * 2, [0, post_m], color=COLOURS["muted"], lw=2, solid_capstyle="butt")
                 ax.plot(x + limit[:, 0], limit[:, 1], color="#b9d5ec", lw=3, solid_capstyle="butt")
                 ax.plot(x + table[:, 0], table[:, 1], color=COLOURS["primary"], lw=3.5, solid_capstyle="butt")
-        if sun.angle_deg < 90:
-            _sun(ax, sun, tables, 0.45 * inch_m, pitch_m)
+        if sun.is_drawn:
+            _sun(ax, sun.angle_deg or 0, tables, (left_m + 0.15 * inch_m, 0, right_m, top_m + 0.45 * inch_m))
         below: dict[str, Any] = {"xytext": (0, -13), "ha": "center"}
         _dimension(ax, (0, -0.26 * inch_m), (pitch_m, -0.26 * inch_m), "Pitch", **below)
         _dimension(ax, (pitch_m + half_m, -0.26 * inch_m), (2 * pitch_m - half_m, -0.26 * inch_m), "Clear gap", **below)

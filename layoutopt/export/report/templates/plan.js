@@ -10,10 +10,10 @@ function tablesOf({ shapes, places }) {
 }
 
 function showPlan(figure) {
-  const HEAVY_TABLES = 1500;
+  const HEAVY_TABLES = 1500, FINEST_PITCH_PIXELS = 2.2;
   const data = JSON.parse(figure.querySelector("script").textContent);
   const outline = pathOf(data.outline, 0.01), contours = pathOf(data.contours, 0.01);
-  const areas = data.areas.map((area) => [area.colour, pathOf(area.rings, 0.01)]);
+  const areas = [{ colour: COLOURS.land, path: outline }, ...data.areas.map((area) => ({ ...area, path: pathOf(area.rings, 0.01) }))];
   const groups = data.tables.map((group) => [group.colour, tablesOf(group)]);
   const isIntricate = [...data.contours, ...data.areas.flatMap((area) => area.rings)].flat().length > 20000;
 
@@ -21,6 +21,8 @@ function showPlan(figure) {
     const scale = viewer.scale, size = scale * viewer.ratio;
     const [left, top] = viewer.toPixels(0, 0).map((pixels) => pixels * viewer.ratio);
     const across = viewer.width / 2 / scale, up = viewer.height / 2 / scale;
+    // Rows too fine to tell apart would only shimmer, so each table spreads over the pitch and they merge into blocks.
+    const spread = data.pitch * size < FINEST_PITCH_PIXELS ? data.pitch + 1 / size : 0;
     let count = 0;
     context.save();
     for (const [colour, tables] of groups) {
@@ -30,7 +32,8 @@ function showPlan(figure) {
         if (Math.abs(y - viewer.y) > up + Math.abs(uy) + Math.abs(vy)) continue;
         // A unit square for each is many times faster than one path of them all.
         context.setTransform(ux * size, -uy * size, vx * size, -vy * size, left + x * size, top - y * size);
-        context.fillRect(0, 0, 1, 1);
+        const u = spread && Math.max(spread / Math.hypot(ux, uy) - 1, 0), v = spread && Math.max(spread / Math.hypot(vx, vy) - 1, 0);
+        context.fillRect(-u / 2, -v / 2, 1 + u, 1 + v);
         count++;
       }
     }
@@ -39,14 +42,11 @@ function showPlan(figure) {
   }
 
   function paint(context, viewer) {
-    viewer.inMetres(context, () => {
-      for (const [colour, path] of [[COLOURS.land, outline], ...areas]) {
-        context.fillStyle = colour;
-        context.fill(path);
-      }
-    });
+    const fill = ({ colour, path }) => Object.assign(context, { fillStyle: colour }).fill(path);
+    viewer.inMetres(context, () => areas.filter((area) => !area.onTop).forEach(fill));
     const count = paintTables(context, viewer);
     viewer.inMetres(context, (pixel) => {
+      areas.filter((area) => area.onTop).forEach(fill);
       Object.assign(context, { strokeStyle: COLOURS.contour, lineWidth: 0.7 * pixel }).stroke(contours);
       Object.assign(context, { strokeStyle: COLOURS.ink, lineWidth: 1.4 * pixel }).stroke(outline);
     });
