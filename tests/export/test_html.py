@@ -122,8 +122,8 @@ def test_southern_rows_with_a_search_a_load_and_no_payback():
     assert not re.search(r"\b(nan|None|inf)\b", text)
 
 
-def test_a_summary_of_domes_on_another_datum():
-    options = {"mount": "dome-1v", "summary_only": True, "out_crs": 27700}
+def test_a_summary_of_domes_on_another_datum_with_an_idle_load():
+    options = {"mount": "dome-1v", "summary_only": True, "out_crs": 27700, "set": {"finance.load_kw": 0}}
     text = words(report(design([field(-1.5, 52)], **options)))
     for said in ("no tables to draw", "no monthly figures", "east and west", "British National Grid", "OSGB36"):
         assert said in text

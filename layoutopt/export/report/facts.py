@@ -79,13 +79,13 @@ def load_cards(row: Any) -> list[Card]:
     """Where the first year's energy goes, and where the load's comes from."""
     used, load = row["used_mwh"], row["used_mwh"] + row["bought_mwh"]
 
-    def card(label: str, mwh: float, whole_mwh: float, of: str) -> Card:
-        share = f"{number(mwh / whole_mwh, '.0%')} of the {of}" if whole_mwh else ""
-        return Card(label, *headline.energy(mwh), share)
+    def share(part_mwh: float, whole_mwh: float, words: str) -> str:
+        return f"{number(part_mwh / whole_mwh, '.0%')} {words}" if whole_mwh else ""
 
+    made, sold, bought = row["energy_mwh"], row["sold_mwh"], row["bought_mwh"]
     return [
-        card("Used on the site", used, row["energy_mwh"], "plant's energy"),
-        card("Sold", row["sold_mwh"], row["energy_mwh"], "plant's energy"),
-        Card("The site's load", *headline.energy(load), f"{number(used / load, '.0%')} met by the plant" * bool(load)),
-        card("Bought", row["bought_mwh"], load, "load"),
+        Card("Used on the site", *headline.energy(used), share(used, made, "of the plant's energy")),
+        Card("Sold", *headline.energy(sold), share(sold, made, "of the plant's energy")),
+        Card("The site's load", *headline.energy(load), share(used, load, "met by the plant")),
+        Card("Bought", *headline.energy(bought), share(bought, load, "of the load")),
     ]
