@@ -76,7 +76,7 @@ def search_gain(row: Any, rule: dict[str, float | None], settings: Settings) -> 
         return f"The rule's design has no figure for {name} to compare with."
     change = (found - usual) / abs(usual)
     if abs(change) < 5e-5:
-        return f"The search found no design with better {name} than the rule's."
+        return f"The search found no design that beats the rule's on {name}."
     words = f"The search {'raised' if change > 0 else 'lowered'} the {name} by {number(abs(change), '.2%')}"
     if change * objective.sense < 0:
         return f"{words}: the rule's design is better, but lies outside the search's limits."
