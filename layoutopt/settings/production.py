@@ -117,7 +117,7 @@ class StudySettings(Section):
     area_ha: float = setting(1.0, "Its land at fixed area.", "ha", gt=0)
     width_to_length: float = setting(1.0, "Its extent along the rows over its extent across them.", ge=0.01, le=100)
     row_length_ratio: float | None = setting(None, "A row's length over its slant width. Unset: from the size.", ge=1)
-    steps: int = setting(21, "Points along each side of a map.", ge=3, le=201)
+    steps: int = setting(21, "Points along each side of a map. Unset, with an elevation raster: 11.", ge=3, le=201)
     sensitivity: dict[str, tuple[float, float]] | None = setting(
         None, 'Settings and their ranges, such as {"costs.land_per_m2" = [0.5, 3]}. Unset: the usual ones.'
     )

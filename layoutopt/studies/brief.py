@@ -8,6 +8,8 @@ from layoutopt.studies.plant import has_pitch, with_layout
 from layoutopt.studies.points import LOAD_FIGURES
 from layoutopt.studies.rectangle import is_fixed_area
 
+_STEPS_ON_RELIEF = 11  # where each table must be stood on the ground, a point costs some fifty times as much
+
 
 def _refuse_without_parcel(settings: Settings) -> None:
     if settings.layout.azimuth in ("edge", "grid"):
@@ -59,6 +61,8 @@ def study_settings(settings: Settings, *, on_parcel: bool) -> tuple[Settings, li
         settings = with_layout(settings, tilt="best")
     elif mount.is_tracker and layout.tilt != "latitude" and not on_parcel:
         notes.append("the tilt was not used, as a tracker has none")
+    if on_parcel and settings.terrain.dem and "steps" not in settings.study.model_fields_set:
+        settings = settings.model_copy(update={"study": settings.study.model_copy(update={"steps": _STEPS_ON_RELIEF})})
     if not has_pitch(settings):
         notes += ["the pitch was not used, as there is no next row"] * bool(given_pitch_m(mount, layout))
         settings = with_layout(settings, pitch="rule", gcr=None)

@@ -1,5 +1,9 @@
 """A whole study: the rule's design and the optimum, the maps about it, and its sensitivity."""
 
+from typing import NamedTuple
+
+import pandas as pd
+
 from layoutopt.economics.figures import FIGURES, missing_notes
 from layoutopt.errors import InputError
 from layoutopt.progress import Report
@@ -13,7 +17,15 @@ from layoutopt.studies.points import table
 from layoutopt.studies.sensitivity import cases, sweep
 from layoutopt.studies.surface import surface_map
 
-_POINTS_IN_A_SEARCH = 60  # about what one search of the pitch costs, so that the time left is fair
+
+class _Effort(NamedTuple):
+    values: int
+    """How many values of each input are tried."""
+    search_points: int
+    """About how many points of a map cost as much as one search, so that the time left is fair."""
+
+
+_RECTANGLE, _PARCEL, _RELIEF = _Effort(5, 100), _Effort(3, 60), _Effort(2, 10)
 
 
 def _designs(subject: Subject, settings: Settings) -> tuple[dict[str, Rows], list[str]]:
@@ -32,28 +44,37 @@ def _designs(subject: Subject, settings: Settings) -> tuple[dict[str, Rows], lis
     designs["optimum"], notes = plant.chosen()
     notes += limit_notes(designs["optimum"], plant.lat, settings)
     notes += [f"in the rule's design, {note}" for note in rule_notes if note not in notes]
-    if any(free) and not within_limits(rule, plant) and within_limits(designs["optimum"], plant):
-        notes.append("the rule's design lies outside the limits of the search, and so may beat the optimum")
     return designs, notes
+
+
+def _money_notes(optimum: pd.Series, rule: pd.Series, settings: Settings) -> list[str]:
+    lacks = missing_notes(lambda name: optimum[FIGURES[name].column], settings.finance.life_years)
+    notes = [f"at the optimum, {note}" for note in lacks]
+    is_smaller = optimum["modules"] < 0.99 * rule["modules"] and 0 < optimum["npv"] < rule["npv"]
+    if is_smaller and settings.layout.pitch == "best" and settings.layout.objective != "npv":
+        notes.append("the optimum is a smaller plant than the rule's, with a lower NPV (try --objective npv)")
+    return notes
 
 
 def run_study(subject: Subject, settings: Settings, report: Report) -> Findings:
     plant = subject.build(settings)
     rows, notes = _designs(subject, settings)
     designs = table([plant.trial(each) for each in rows.values()], settings).set_axis(list(rows)).rename_axis("design")
-    optimum = designs.loc["optimum"]
-    if not optimum["modules"]:
+    if not designs.loc["optimum", "modules"]:
         raise InputError(
             f"No table of {plant.mount.name} fits on parcel {subject.parcel}, so there is nothing to study. "
             "Try a smaller --setback, another --mount or another --parcel."
         )
-    lacks = missing_notes(lambda name: optimum[FIGURES[name].column], settings.finance.life_years)
-    notes += [f"at the optimum, {note}" for note in lacks]
+    notes += _money_notes(designs.loc["optimum"], designs.loc["rule"], settings)
+    if settings.layout.pitch == "best" and not within_limits(rows["rule"], plant):
+        notes.append("the rule's design lies outside the limits of the search, and so may beat the optimum")
 
-    runs, points = cases(settings, rows["optimum"]), grids(plant, rows["optimum"])
-    done, total = 0, len(runs) * _POINTS_IN_A_SEARCH + sum(map(len, points.values()))
+    effort = _RECTANGLE if subject.parcel is None else _RELIEF if settings.terrain.dem else _PARCEL
+    runs = cases(settings, rows["optimum"], effort.values)
+    points = grids(plant, rows["optimum"])
+    done, total = 0, len(runs) * effort.search_points + sum(map(len, points.values()))
 
-    def advance(steps: int = _POINTS_IN_A_SEARCH) -> None:
+    def advance(steps: int = effort.search_points) -> None:
         nonlocal done
         done += steps
         report(done, total)

@@ -12,7 +12,6 @@ from layoutopt.spacing.rule import Rows
 from layoutopt.studies.plant import Builder, with_layout
 from layoutopt.studies.points import table
 
-_POINTS = 5
 _BY_PRICE = ("npv", "irr", "payback", "balance")
 _BY_DISCOUNT = ("lcoe", "npv")
 
@@ -52,22 +51,22 @@ def _usual_ranges(settings: Settings, best: Rows) -> dict[str, tuple[float, floa
     return ranges
 
 
-def _cases(settings: Settings, key: str, ends: tuple[float, float]) -> list[Case]:
+def _cases(settings: Settings, key: str, ends: tuple[float, float], count: int) -> list[Case]:
     try:
         kinds = {type(value_of(load_settings(settings, {key: end}), key)) for end in ends}
         if not kinds <= {int, float}:
             raise SettingsError(f"{key} is not a number. Name a setting that is, such as costs.land_per_m2.")
-        values = np.linspace(min(ends), max(ends), _POINTS).round(0 if int in kinds else 9)
+        values = np.linspace(min(ends), max(ends), count).round(0 if int in kinds else 9)
         return [Case(key, value, load_settings(settings, {key: value})) for value in np.unique(values).tolist()]
     except SettingsError as error:
         raise SettingsError(f"In study.sensitivity: {error}") from None
 
 
-def cases(settings: Settings, best: Rows) -> list[Case]:
-    """The settings of each run. Tilt and azimuth stay at the optimum's, unless they are the input that is varied."""
+def cases(settings: Settings, best: Rows, count: int) -> list[Case]:
+    """`count` runs for each input. Tilt and azimuth stay at the optimum's, unless they are the input that is varied."""
     ranges = _usual_ranges(settings, best) if settings.study.sensitivity is None else settings.study.sensitivity
     held = with_layout(settings, tilt=best.tilt_deg, azimuth=best.azimuth_deg)
-    return [case for key, ends in ranges.items() for case in _cases(held, key, ends)]
+    return [case for key, ends in ranges.items() for case in _cases(held, key, ends, count)]
 
 
 def sweep(runs: Iterable[Case], build: Builder, advance: Callable[[], None]) -> pd.DataFrame:

@@ -22,6 +22,25 @@ _FORMS = {
     "sold": ",.1f",
     "bought": ",.1f",
 }
+_INPUTS = {
+    "costs.module_per_w": "Price of modules",
+    "module.price": "Price of modules",
+    "costs.structure_per_m2": "Price of structure",
+    "costs.plant_per_kwp": "Rest of the plant",
+    "costs.land_per_m2": "Price of land",
+    "costs.rent_per_m2": "Rent of land",
+    "finance.discount_rate": "Discount rate",
+    "finance.life_years": "Years of operation",
+    "finance.tariff": "Tariff",
+    "energy.dc_loss": "DC losses",
+    "energy.ac_loss": "AC losses",
+    "module.power_w": "Module power",
+    "module.temp_coefficient": "Temperature coefficient",
+    "layout.tilt": "Tilt",
+    "layout.azimuth": "Azimuth",
+    "study.width_to_length": "Plant width over length",
+    "study.row_length_ratio": "Row length over width",
+}
 
 
 class Line(NamedTuple):
@@ -35,6 +54,11 @@ class Line(NamedTuple):
     @property
     def heading(self) -> str:
         return f"{self.label}, {self.unit}" if self.unit else self.label
+
+
+def input_label(key: str) -> str:
+    """A setting in plain words where it has them, and else its key."""
+    return _INPUTS.get(key, key)
 
 
 def figure_line(name: str, settings: Settings) -> Line:

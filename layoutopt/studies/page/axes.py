@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from layoutopt.arrays import Array
 from layoutopt.economics.figures import FIGURES
 from layoutopt.pages import COLOURS
-from layoutopt.search.limits import free_in, turn_deg
+from layoutopt.search.limits import turn_deg
 from layoutopt.studies.findings import Findings
 from layoutopt.studies.page import marks
 
@@ -32,7 +32,7 @@ def label_across(ax: Axes, found: Findings, side: str) -> None:
 
 
 def mark_designs(ax: Axes, found: Findings, name: str, figure_name: str, upright: str, factor: float = 1) -> None:
-    """The optimum, the rule's design where it lies in this cut, and the figure's own best point within the limits."""
+    """The optimum, the rule's design where it lies in this cut, and any allowed point that beats the optimum here."""
     side, figure = across(name), FIGURES[figure_name]
     default_deg = found.mount.default_azimuth_deg(found.subject.lat)
     designs = found.designs.assign(
@@ -42,12 +42,11 @@ def mark_designs(ax: Axes, found: Findings, name: str, figure_name: str, upright
     shown = [(designs.loc["optimum"], marks.OPTIMUM)]
     if side == "gcr" and np.ptp(designs["turn_deg"]) < 1e-6 and designs.loc["rule", "gcr"] >= ax.get_xlim()[0]:
         shown.append((designs.loc["rule"], marks.RULE))
-    allowed = found.maps[name].query("allowed").dropna(subset=figure.column)
-    # Where all that this cut varies was sought, the objective's own best is the optimum, and the grid's is worse.
-    free = free_in(found.mount, found.settings)
-    is_sought = {"gcr": free.pitch, "turn_deg": free.azimuth}.get(side) and (free.tilt or found.mount.is_tracker)
-    if len(allowed) and not (is_sought and figure_name == found.settings.layout.objective):
-        shown.append((allowed.loc[(figure.sense * allowed[figure.column]).idxmax()], marks.OWN_BEST))
+    allowed = found.maps[name].query("allowed")
+    merit = figure.sense * allowed[figure.column]
+    at_optimum = np.nan_to_num(figure.sense * designs.loc["optimum", figure.column], nan=-np.inf)
+    if merit.max() > at_optimum and not np.isclose(merit.max(), at_optimum, rtol=1e-6):
+        shown.append((allowed.loc[merit.idxmax()], marks.OWN_BEST))
     for point, style in shown:
         ax.plot(point[side], point[upright] * factor, **style)
 

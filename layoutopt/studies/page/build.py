@@ -14,6 +14,7 @@ from layoutopt.studies.page.contours import contour_map
 from layoutopt.studies.page.curves import curve
 from layoutopt.studies.page.polar import THIS_SURFACE, surface_chart
 from layoutopt.studies.plant import has_pitch
+from layoutopt.studies.rectangle import shape
 from layoutopt.studies.words import Line
 
 _MAX_LISTED = 12
@@ -37,7 +38,7 @@ def _section(found: Findings, name: str) -> Section:
         pitch = surface_chart(found, "ground_pitch_m", "Pitch along the surface, m", -1)
         return Section(_key(entries), [pitch, surface_chart(found, "power_kwp_m2", "Power density, kWp/m²", 1)])
     is_tracker = found.mount.is_tracker
-    entries = {words.design_titles(found)["optimum"]: marks.OPTIMUM, "Best of this chart": marks.OWN_BEST}
+    entries = {words.design_titles(found)["optimum"]: marks.OPTIMUM, "Best point of this chart": marks.OWN_BEST}
     if not is_tracker:
         entries["Best tilt"] = marks.RIDGE
     if "gcr" in name:
@@ -93,11 +94,13 @@ def study_page(found: Findings, files: list[str]) -> str:
         verdict=words.verdict(found),
         objective=objective,
         optimum=found.designs.loc["optimum"],
+        shape=shape(found.rows["optimum"], settings) if found.subject.parcel is None else None,
         has_pitch=has_pitch(settings),
         titles=words.design_titles(found),
         lines=words.design_lines(found),
         sections={name: _section(found, name) for name in found.maps},
         sensitivity=_sensitivity(found, objective),
+        input_label=words.input_label,
         units={key: unit for key, _, unit, _ in described(settings, (*groups, "layout", "site", "study"))},
         assumptions=[(key, _text(value), unit, text) for key, value, unit, text in described(settings, groups)],
         files=files,

@@ -70,7 +70,7 @@ def contour_map(found: Findings, name: str, figure_name: str) -> Markup:
     factor, heading = marks.scaled(line, grid.to_numpy(float))
     x, tilts_deg, values = grid.columns.to_numpy(), grid.index.to_numpy(), grid.to_numpy(float) * factor
     with chart(4.4, 3.4) as figure:
-        ax = figure.subplots()
+        ax = marks.place_axes(figure, (0.11, 0.14, 0.72, 0.77))
         ax.set(xlim=(x[0], x[-1]), ylim=(tilts_deg[0], tilts_deg[-1]), ylabel="Tilt, °", title=heading)
         label_across(ax, found, side)
         if len(steps := levels(values, sense)) < 2:

@@ -39,7 +39,7 @@ def curve(found: Findings, name: str, figure_name: str) -> Markup:
     factor, heading = marks.scaled(line, points[line.column].to_numpy(float))
     x, values = points[side].to_numpy(), points[line.column].to_numpy(float) * factor
     with chart(4.4, 2.5) as figure:
-        ax = figure.subplots()
+        ax = marks.place_axes(figure, (0.12, 0.19, 0.82, 0.69))
         ax.set(xlim=(x[0], x[-1]), title=heading)
         label_across(ax, found, side)
         if not np.isfinite(values).any():

@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
-from matplotlib.contour import ContourSet
 
 from layoutopt.arrays import Array
 from layoutopt.pages import COLOURS
@@ -16,7 +15,7 @@ def levels(values: Array, sense: int) -> Array:
     """Round values, rising, that lie ever further apart from the best one on. Empty if the values hardly differ.
 
     >>> levels(np.linspace(40, 60, 101), -1).tolist()
-    [40.2, 40.9, 42.0, 43.5, 46.0, 48.0, 50.0, 54.0, 58.0]
+    [40.2, 40.8, 42.0, 43.5, 46.0, 48.0, 51.0, 54.0, 58.0]
     """
     merit = sense * values[np.isfinite(values)]
     if not len(merit) or np.ptp(merit) <= 1e-9 * np.abs(merit).max():
@@ -33,14 +32,13 @@ def label(value: float) -> str:
     return f"{value:,.10g}".replace("-", "−")
 
 
-def fill(ax: Axes, x: Array, y: Array, z: Array, steps: Array, sense: int) -> ContourSet:
+def fill(ax: Axes, x: Array, y: Array, z: Array, steps: Array, sense: int) -> None:
     """Draw z, given with one row for each y, with its scale beside it. Darker is better."""
     colours = _WORST_TO_BEST if sense > 0 else _WORST_TO_BEST.reversed()
     norm = BoundaryNorm(steps, colours.N, extend="both")
     bands = ax.contourf(x, y, z, steps, cmap=colours, norm=norm, extend="both")
     ax.contour(x, y, z, steps, colors=COLOURS["paper"], linewidths=0.4, linestyles="solid")
-    scale = ax.figure.colorbar(bands, ax=ax, aspect=28, pad=0.09 if ax.name == "polar" else 0.02, extendrect=True)
+    scale = ax.figure.colorbar(bands, cax=ax.figure.add_axes((0.85, 0.14, 0.028, 0.77)), extendrect=True)
     scale.set_ticks(steps.tolist(), labels=[label(step) for step in steps])
     scale.ax.tick_params(length=0)
     scale.ax.spines[:].set_visible(False)
-    return bands

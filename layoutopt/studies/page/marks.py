@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -35,7 +36,14 @@ def scaled(line: Line, values: Array) -> Scaled:
         return Scaled(100, f"{line.label}, %")
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)
     factor, word = (1e-6, "million") if largest >= 2e6 else (1e-3, "thousand") if largest >= 2e4 else (1, "")
-    return Scaled(factor, line._replace(unit=f"{word} {line.unit}".strip()).heading)
+    unit = f"{word} {line.unit}".strip().replace("thousand MWh", "GWh").replace("million MWh", "TWh")
+    return Scaled(factor, line._replace(unit=unit).heading)
+
+
+def place_axes(figure: Figure, box: tuple[float, float, float, float], **options: Any) -> Axes:
+    """Axes at a fixed place, which line up from chart to chart, and are drawn in half the time of fitted ones."""
+    figure.set_layout_engine(None)
+    return figure.add_axes(box, **options)
 
 
 def key(figure: Figure, entries: dict[str, Style]) -> None:
@@ -43,4 +51,5 @@ def key(figure: Figure, entries: dict[str, Style]) -> None:
     handles: list[Artist] = [
         Patch(**style) if "hatch" in style else Line2D([], [], **style) for style in entries.values()
     ]
+    figure.set_layout_engine(None)
     figure.legend(handles, list(entries), loc="center left", ncols=len(entries), columnspacing=1.4, borderaxespad=0)

@@ -19,7 +19,8 @@ def surface_chart(found: Findings, column: str, heading: str, sense: int) -> Mar
     grid, capped = (points.pivot(index="slope_deg", columns="aspect_deg", values=each) for each in (column, "capped"))
     aspects, slopes_deg, values = np.radians(grid.columns.to_numpy()), grid.index.to_numpy(), grid.to_numpy()
     with chart(4.4, 3.6) as figure:
-        ax = figure.add_subplot(projection="polar", title=heading)
+        ax = marks.place_axes(figure, (0.07, 0.09, 0.68, 0.76), projection="polar")
+        figure.text(0.06, 0.95, heading, size=10)
         assert isinstance(ax, PolarAxes)
         ax.set_theta_zero_location("N")
         ax.set_theta_direction(-1)
