@@ -11,7 +11,7 @@ from .engine.install import Request
 from .engine.private import State
 
 DETAILS = (
-    "It downloads about 200 MB of Python libraries, takes a few minutes, and needs about 700 MB in your QGIS profile. "
+    "It downloads about 200 MB of Python libraries, takes a few minutes, and needs about 800 MB in your QGIS profile. "
     "QGIS itself is not changed, and nothing about your land is sent."
 )
 

@@ -20,7 +20,7 @@ def row_fields() -> list[Any]:
         ),
         described(
             number("PITCH", "Pitch (m; not set: automatic)", 0, 1000),
-            "The distance from row to row. The automatic one keeps rows out of each other's shade around noon in midwinter.",
+            "From row to row. The automatic pitch keeps rows out of each other's shade around noon in midwinter.",
         ),
         described(
             some_of("SEARCH", "Search for the best (slower)", SEARCHES),

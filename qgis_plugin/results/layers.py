@@ -52,9 +52,10 @@ def restyle(layer: Any) -> None:
     layer.loadDefaultStyle()
     renderer = layer.renderer()
     if isinstance(renderer, QgsCategorizedSymbolRenderer):
+        renderer = renderer.clone()
         present = layer.uniqueValues(layer.fields().lookupField(renderer.classAttribute()))
         for place, category in reversed(list(enumerate(renderer.categories()))):
             if str(category.value()) not in map(str, present):
                 renderer.deleteCategory(place)
-    layer.emitStyleChanged()
+        layer.setRenderer(renderer)  # only this redraws the legend
     layer.triggerRepaint()

@@ -30,6 +30,9 @@ class Qgis:
             # An embedded Python looks for its home along PATH, and must not find pytest's.
             "PATH": f"{Path(QGIS_PYTHON).parent}:/usr/bin:/bin",
             "QGIS_CUSTOM_CONFIG_PATH": str(folder),
+            # Outside the desktop, Qt keeps settings here and not in the profile.
+            "XDG_CONFIG_HOME": str(folder / "config"),
+            "XDG_DATA_HOME": str(folder / "data"),
             "QT_QPA_PLATFORM": "offscreen",
             "PYTHONDONTWRITEBYTECODE": "1",
             "LAYOUTOPT_PYTHON": sys.executable,

@@ -90,6 +90,9 @@ def check_one_click_sets_up_the_engine_and_designs_the_selected_parcel():
     assert len(percents) > 20
     (group,) = QgsProject.instance().layerTreeRoot().findGroups()
     assert [node.name() for node in group.children()] == ["Parcels", "Tables", "Usable land", "Mounts compared"]
+    tables = group.children()[1]
+    legend = iface.layerTreeView().layerTreeModel().layerLegendNodes(tables)
+    assert {node.data(0) for node in legend} == tables.layer().uniqueValues(tables.layer().fields().lookupField("kind"))
     assert [each["parcel"] for each in rows(dialog.results()["OUTPUT"], "parcels")] == ["<b>north</b>"]
     assert "north" in Path(resultsList.getResults()[-1].filename).read_text("utf-8")
     assert Path(dialog.results()["OUTPUT"]).name == "land.gpkg"

@@ -12,9 +12,13 @@ from qgis.core import (
     QgsExpressionContextUtils,
     QgsGeometry,
     QgsProcessingFeatureSourceDefinition,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QDate
 from support import FOLDER, QUICK, SAMPLES, Log, command_line, feature, refusal, rows, scratch, square, tables_of
 
 
@@ -102,6 +106,11 @@ def check_the_result_loads_in_one_styled_group_and_can_be_replaced_while_open():
     assert QgsVectorLayer(str(shapefile)).featureCount() == parcel["tables"]
     assert shapefile.name in str(log)
 
+    tables.startEditing()
+    assert design("open.gpkg", log, INPUT=land)["OUTPUT"] == str(FOLDER / "open_2.gpkg")
+    assert "open.gpkg is in use" in str(log) and tables.isEditable() and tables.rollBack()
+    assert not [path for path in FOLDER.glob(".layoutopt-*") if path.is_dir()]
+
 
 def check_terrain_and_a_settings_file():
     settings = Path(processing.run("layoutopt:settings", {"OUTPUT": str(FOLDER / "mine.toml")})["OUTPUT"])
@@ -112,6 +121,29 @@ def check_terrain_and_a_settings_file():
     (parcel,), (usable,) = rows(path, "parcels"), rows(path, "usable")
     assert usable.geometry().distance(QgsGeometry(parcel.geometry().constGet().boundary())) > 59.9
     assert shown()["Contours"].renderer().symbol().color().getRgb()[:3] == (140, 100, 60)
+
+
+def check_a_model_that_designs_and_exports_a_layer_with_awkward_columns():
+    columns = "fid:integer&field=geom:string&field=status:string&field=sold:date&field=owners:string[]&field=lot:string"
+    land = scratch({}, "PolygonZ", columns)
+    values = [7, "x", "free", QDate(2020, 1, 2), ["Ana", "Bo"]]
+    land.dataProvider().addFeatures([feature(land, square(), *values, "A"), feature(land, square(200), *values, "B")])
+    model, source = QgsProcessingModelAlgorithm("both"), QgsProcessingModelChildParameterSource
+    steps = {
+        "design": {**QUICK, "INPUT": land.id(), "ID_FIELD": "lot", "OUT_CRS": "EPSG:32630", "LOAD": False},
+        "export": {"INPUT": source.fromChildOutput("design", "PARCELS"), "PARCEL": "B"},
+    }
+    for name, parameters in steps.items():
+        step = QgsProcessingModelChildAlgorithm(f"layoutopt:{name}")
+        step.setChildId(name)
+        for key, value in parameters.items():
+            step.addParameterSources(key, [value if isinstance(value, source) else source.fromStaticValue(value)])
+        model.addChildAlgorithm(step)
+    results = processing.run(model, {}, feedback=Log())["CHILD_RESULTS"]
+    assert [each["in_status"] for each in rows(results["design"]["OUTPUT"], "parcels")] == ["free", "free"]
+    (shapefile,) = Path(results["export"]["OUTPUT"]).glob("land*tables*.shp")
+    tables = QgsVectorLayer(str(shapefile))
+    assert ({each["parcel"] for each in tables.getFeatures()}, tables.crs().authid()) == ({"B"}, "EPSG:32630")
 
 
 def check_a_study():
