@@ -57,7 +57,7 @@ def _print_json(result: "Study", written: list[Path]) -> None:
 
 def study(
     parcels: Annotated[
-        Path | None, typer.Argument(metavar="[INPUT]", help="A file of parcels. With none, a rectangular plant.")
+        Path | None, typer.Argument(metavar="INPUT", help="A file of parcels. With none, a rectangular plant.")
     ] = None,
     output: Annotated[
         Path | None,

@@ -61,6 +61,12 @@ def test_figures_that_do_not_exist_or_do_not_vary_are_said_so(tmp_path):
     assert "never pays back" in found.message and ">nan" not in text.lower()
 
 
+def test_in_the_polar_night_every_surface_is_capped(tmp_path):
+    found = layoutopt.study(None, tmp_path / "s.html", lat=69.6, lon=19, tilt=30, set=SMALL | {"study.figures": "lcoe"})
+    assert found.maps["surface"]["capped"].all()
+    assert "pitch capped" in (tmp_path / "s.html").read_text("utf-8")
+
+
 def test_a_users_file_is_left_alone(tmp_path):
     (tmp_path / "s_designs.csv").write_text("mine")
     changes = SMALL | {"study.array": "single-row", "study.figures": "yield"}
