@@ -26,7 +26,7 @@ def surface_chart(found: Findings, column: str, heading: str, sense: int) -> Mar
         ax.set_theta_direction(-1)
         # In the polar night every surface has the same capped pitch, and the scale still needs a width.
         steps = MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(values.min(), max(values.max(), 1.1 * values.min()))
-        fill(ax, aspects, slopes_deg, values, steps[1:-1] if len(steps) > 4 else steps, sense)
+        fill(ax, aspects, slopes_deg, values, np.round(steps[1:-1] if len(steps) > 4 else steps, 12), sense)
         if capped.any(axis=None):
             barred = ax.contourf(aspects, slopes_deg, capped.astype(float), [0.5, 2], colors="none", hatches=["////"])
             barred.set_edgecolor(marks.BARRED["edgecolor"])
