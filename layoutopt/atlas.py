@@ -33,6 +33,11 @@ def _grids() -> tuple[Array, Array, Array]:
         return data["ghi_kwh_m2"], data["temp_c"], data["season_c"]
 
 
+def land_mask() -> Array:
+    """Which cells are land, in rows from the south pole and columns from 180° W."""
+    return _grids()[0] > 0
+
+
 def climate_at(lat: float, lon: float, reach: int = REACH_CELLS) -> Climate | None:
     """The nearest cell of land within `reach` cells, or None on the open sea and in Antarctica."""
     if not (abs(lat) <= 90 and abs(lon) <= 360):

@@ -89,4 +89,6 @@ def write_csv(frame: "pd.DataFrame", path: Path, *, header: bool = True) -> None
     for name in safe.columns:
         if safe[name].dtype.kind == "O":
             safe[name] = safe[name].map(inert)
-    safe.to_csv(path, index=False, header=header, encoding="utf-8", lineterminator="\r\n")
+    text = safe.to_csv(index=False, header=header, lineterminator="\r\n")
+    # Excel needs a byte-order mark to see UTF-8. A list with no header is for an instrument, which would trip on it.
+    path.write_bytes(text.encode("utf-8-sig" if header and not text.isascii() else "utf-8"))

@@ -9,6 +9,7 @@ import shapely
 from layoutopt.arrays import Array
 from layoutopt.equipment.mounts import one_mount
 from layoutopt.errors import InputError, SettingsError, choices
+from layoutopt.packing.placement import rectangles
 from layoutopt.search.packers import Tables, single_tables
 from layoutopt.search.plot import Plot, asked_angles
 from layoutopt.settings.load import Assignments, Config, load_settings
@@ -43,7 +44,7 @@ class Packed:
     def footprints(self) -> Array:
         """One polygon for each table, by row and then along it."""
         outlines = self._tables.outlines()
-        return shapely.polygons((outlines.reshape(-1, 2) @ self._plot.turn.T + self._origin).reshape(-1, 5, 2))
+        return rectangles((outlines.reshape(-1, 2) @ self._plot.turn.T + self._origin).reshape(-1, 5, 2))
 
     @property
     def kinds(self) -> Array:

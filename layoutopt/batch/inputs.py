@@ -99,7 +99,7 @@ class Inputs:
             task.exclusions = [features.near(index) for features in self._exclusions]
             if inner := parcels.inner.get(index):
                 task.exclusions.append(Nearby(parcels.crs, np.array(inner, object), np.zeros(len(inner))))
-            task.roads = self._roads and self._roads.near(index)
+            task.roads = self._roads.near(index) if self._roads else None
             if self._weather.needs_files:
                 task.weather, notes = self._weather.at(lat, lon)
                 task.notes += notes

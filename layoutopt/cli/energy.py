@@ -53,7 +53,7 @@ def energy(
     from layoutopt.api.simulation import simulate
     from layoutopt.outputs import staged, write_csv
 
-    names = o.split(mount) or [None]
+    names = o.split(mount) or (None,)
     if hourly and len(names) > 1:
         raise SettingsError("--hourly writes the hours of one mount. Give one --mount.")
     for place, name in enumerate(names):

@@ -7,8 +7,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
-import shapely
 
+from layoutopt.packing.placement import rectangles
 from layoutopt.plant.result import Result, Row
 from layoutopt.settings import Settings
 
@@ -89,7 +89,7 @@ def frames_of(results: Sequence[Result], attributes: pd.DataFrame, settings: Set
             values = {}
             if built := [result for result in results if result.tables]:
                 values = {key: np.concatenate([result.tables[key] for result in built]) for key in built[0].tables}
-                values["geometry"] = shapely.polygons(values["geometry"])
+                values["geometry"] = rectangles(values["geometry"])
                 ids = np.array([result.parcel["parcel"] for result in built], object)
                 values["parcel"] = ids.repeat([result.parcel["tables"] for result in built])
         else:

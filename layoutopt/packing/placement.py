@@ -1,7 +1,7 @@
 """Tables in their rows."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -47,22 +47,23 @@ class Placement:
     def worth(self) -> int:
         return int(self.counts @ self.stock.worths)
 
-    def where(self, keep: Array) -> Self:
-        return replace(self, **{name: getattr(self, name)[keep] for name in _COLUMNS})
+    @property
+    def _columns(self) -> tuple[Array, ...]:
+        return self.row, self.y, self.kind, self.low, self.high
 
-    def merged(self, other: Self) -> Self:
-        both = replace(self, **{name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in _COLUMNS})
+    def _with(self, columns: Iterable[Array]) -> "Placement":
+        return Placement(self.stock, self.offset_m, self.pitch_m, *columns)
+
+    def where(self, keep: Array) -> "Placement":
+        return self._with(column[keep] for column in self._columns)
+
+    def merged(self, other: "Placement") -> "Placement":
+        both = self._with(map(np.concatenate, zip(self._columns, other._columns, strict=True)))
         return both.where(np.lexsort((both.y, both.row)))
 
-    def with_tables(self, tables: list[tuple[int, float, int, float, float]]) -> Self:
+    def with_tables(self, tables: list[tuple[int, float, int, float, float]]) -> "Placement":
         """With more tables, each given as row, y, kind, low and high."""
-        if not tables:
-            return self
-        columns = zip(_COLUMNS, zip(*tables, strict=True), strict=True)
-        return self.merged(replace(self, **{name: np.array(values) for name, values in columns}))
-
-
-_COLUMNS = ("row", "y", "kind", "low", "high")
+        return self.merged(self._with(map(np.array, zip(*tables, strict=True)))) if tables else self
 
 
 def line_up(stock: Stock, counts: Array, start: Array, falling: Array) -> tuple[Array, Array, Array]:
@@ -96,3 +97,11 @@ def corners(x: Array, y: Array, width_m: float, length_m: Array) -> Array:
     outline[..., 0] = x[:, None] + width_m * np.array([0, 1, 1, 0, 0])
     outline[..., 1] = y[:, None] + length_m[:, None] * np.array([0, 0, 1, 1, 0])
     return outline
+
+
+def rectangles(outlines: Array) -> Array:
+    """Polygons from such outlines. This way makes no rings first, and takes half the time of `shapely.polygons`."""
+    if not len(outlines):
+        return np.array([], object)
+    each = np.arange(len(outlines) + 1)
+    return shapely.from_ragged_array(shapely.GeometryType.POLYGON, outlines.reshape(-1, 2), (5 * each, each))

@@ -71,10 +71,10 @@ def service_roads(
     parts = shapely.get_parts(land)
     tree = shapely.STRtree(parts)
     for area in shapely.get_parts(track):
-        own = shapely.intersection(shapely.multipolygons(parts[tree.query(area, "intersects")]), area.envelope)
-        own = shapely.multipolygons([part for part in shapely.get_parts(own) if part.area > 0])
-        if own.is_empty:
+        pieces = shapely.get_parts(shapely.intersection(parts[tree.query(area, "intersects")], area.envelope))
+        if not shapely.area(pieces).any():
             continue
+        own = shapely.multipolygons(pieces[shapely.area(pieces) > 0])
         left, bottom, right, top = shapely.bounds(own)
         if top - bottom <= spacing_m - width_m:
             continue

@@ -56,10 +56,8 @@ class Task:
 
 def survey(task: Task, job: Job, frame: Frame, to_result: Link) -> tuple[Site, shapely.Geometry, list[str]]:
     """A parcel as a site, the part of it that has no height, and notes."""
-    settings, outline, notes = job.settings, frame.outline, []
-    weather = task.weather
-    if weather is None:
-        weather, notes = job.weather.at(task.lat, task.lon)
+    settings, outline = job.settings, frame.outline
+    weather, notes = (task.weather, []) if task.weather else job.weather.at(task.lat, task.lon)
     barred = [kept_clear(near.on_site(frame), near.buffers_m, outline) for near in task.exclusions if len(near.shapes)]
     relief, unknown = None, shapely.MultiPolygon()
     if task.tiles:

@@ -27,8 +27,8 @@ def _gain_note(best: Design, rule: Design, objective: str) -> str:
     shown = [f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}" for value in (found, usual)]
     gain = f" {figure.sense * (found - usual) / abs(usual) + 0:.2%}" if usual else ""
     return (
-        f"the best design gains{gain} over the rule's at a pitch of {rule.rows.pitch_m:.2f} m "
-        f"({objective} {shown[0]} against {shown[1]})"
+        f"the best design gains{gain} over the rule's ({figure.label} {shown[0]} at a pitch of "
+        f"{best.rows.pitch_m:.2f} m, against {shown[1]} at {rule.rows.pitch_m:.2f} m)"
     )
 
 

@@ -35,8 +35,8 @@ def turn_deg(azimuth_deg: float, default_deg: float) -> float:
 
 def limit_notes(rows: Rows, lat: float, settings: Settings) -> list[str]:
     """Which of the things sought ended on a limit, so that a wider limit might do better."""
-    mount, search, notes = rows.mount, settings.search, []
-    free = free_in(mount, settings)
+    mount, search, free = rows.mount, settings.search, free_in(rows.mount, settings)
+    notes: list[str] = []
     least_m, most_m = pitch_range_m(mount, rows.tilt_deg, settings)
     by_walkway = math.isclose(least_m, mount.walkway_pitch_m(rows.tilt_deg))
     walkway = f"the walkway, {'tracker' if mount.is_tracker else 'fixed'}.walkway_m"

@@ -23,7 +23,7 @@ _APART_M = 0.025
 
 def survival(design: Design) -> float:
     """The share of the modules of level land that a design keeps, after the ground and the stray groups."""
-    level = design.course.packer.count(design.rows.pitch_m) @ design.placed.stock.modules
+    level = int(design.course.packer.count(design.rows.pitch_m) @ design.placed.stock.modules)
     return design.room_modules / level if level else 1.0
 
 

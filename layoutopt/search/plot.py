@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import shapely
 
 from layoutopt.equipment.mounts import Mount
@@ -65,15 +66,17 @@ class Plot:
             lines = service_roads(usable, turned(land.track, self.turn), stock, given.spacing_m, given.width_m)
             self.roads = [road("service", line, given.width_m, square_ends=len(line.coords) == 2) for line in lines]
         self.land = without(usable, self.roads)
-        anchors = [each.area for each in self.roads]
+        anchors = [
+            each.area for each in self.roads if np.ptp(each.area.bounds[1::2]) < given.width_m + 1e-6
+        ]  # no detour
         if layout.packing == "slide":  # the grid does not follow a road that runs askew
             anchors += [turned(each.area, self.turn) for each in land.roads if each.kind == "own"]
         self.packer = packer_for(self.land, stock, layout, shapely.union_all(anchors) if anchors else None)
-        self.ground = relief and Ground(relief, mount, tilt_deg, bearing_deg)
+        self.ground = Ground(relief, mount, tilt_deg, bearing_deg) if relief else None
 
     def place(self, pitch_m: float) -> tuple[Placement, int]:
         """The tables at a pitch, and how many modules the land holds whatever the target."""
-        settings, accepts = self.settings, self.ground and self.ground.accepts
+        settings, accepts = self.settings, self.ground.accepts if self.ground else None
         if accepts:
             placed = place_on_ground(self.packer.alternatives(pitch_m, _GROUND_OFFSETS), accepts)
         else:

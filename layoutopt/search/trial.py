@@ -152,12 +152,12 @@ class Course(Plot):
     def at(self, pitch_m: float) -> Design:
         placed, room_modules = self.place(pitch_m)
         rows = Rows(self.mount, self.tilt_deg, self.azimuth_deg, pitch_m)
-        return Design(self, rows, placed, room_modules, self.ground and self._stance(self.ground, placed))
+        return Design(self, rows, placed, room_modules, self._stance(self.ground, placed) if self.ground else None)
 
     def _stance(self, ground: Ground, placed: Placement) -> Stance:
         tables = single_tables(placed, self.mount, self.tilt_deg)
         along, across, level_m = np.zeros((3, len(tables.row)))
-        grounds_m = {}
+        grounds_m: dict[int, Array] = {}
         for kind in np.unique(tables.kind):
             own = np.flatnonzero(tables.kind == kind)
             along[own], across[own], level_m[own], at_piles, _ = ground.stand(tables.x[own], tables.y[own], kind)

@@ -33,7 +33,7 @@ def _limits(metadata: list[Any]) -> str:
 
 def allowed(field: FieldInfo) -> str:
     """The values that a setting takes, in words; empty where its help says it."""
-    found = []
+    found: list[str] = []
     kinds = (field.annotation, *typing.get_args(field.annotation))
     for kind in kinds:
         if typing.get_origin(kind) is Literal:

@@ -103,6 +103,8 @@ def own_roads(source: Any, parcels: Parcels, settings: Settings) -> Features:
     given = settings.roads
     as_exclusion = ExclusionSettings(path=str(given.lines), layer=given.layer, crs=given.crs, buffer_m=given.width_m)
     roads = Features(source, as_exclusion, parcels, settings)
+    if Path(roads.name).suffix.lower() == ".dxf":  # in a drawing, a closed line is read as an area
+        roads.shapes = np.where(shapely.area(roads.shapes) > 0, shapely.boundary(roads.shapes), roads.shapes)
     if (shapely.get_dimensions(roads.shapes) != 1).any():
         raise InputError(
             f"{roads.name} holds areas or points, and roads.lines takes centre lines. "

@@ -139,7 +139,8 @@ class Frame:
 
     def from_site(self, points: Array) -> Array:
         """To the parcel's CRS."""
-        degrees = self._utm.transform(*(points @ self._to_grid + self._origin).T, direction="INVERSE")
+        east, north = (points @ self._to_grid + self._origin).T
+        degrees = self._utm.transform(east, north, direction="INVERSE")
         back = self._to_degrees.back(np.column_stack(degrees))
         if self.crs.is_geographic:  # keep to the parcel's own side of the antimeridian
             back[:, 0] += 360 * np.round((self.place[0] - back[:, 0]) / 360)

@@ -31,8 +31,8 @@ class Tile(NamedTuple):
     """A window of heights in metres, NaN where there is none, and where it lies."""
 
     heights_m: Array
-    to_map: tuple[float, ...]
-    """The affine a, b, c, d, e, f from column and row, counted from the window's corner, to the raster's CRS."""
+    to_map: Array
+    """The 2 × 3 matrix from column and row, counted from the window's corner, to the raster's CRS."""
     crs: pyproj.CRS
     is_averaged: bool
 
@@ -96,6 +96,7 @@ class Elevations:
             raise SettingsError(f"{self.path.name} names no CRS. Give it, as in --set terrain.crs=EPSG:25830.")
         crs = pyproj.CRS(dataset.crs.to_wkt()) if dataset.crs else parse_crs(str(given.crs), "terrain.crs")
         self._unit_m, self._crs = _height_unit_m(dataset, crs, given), crs.to_2d()
+        self._to_map = np.reshape(tuple(dataset.transform), (3, 3))
 
     def close(self) -> None:
         self._dataset.close()
@@ -107,7 +108,8 @@ class Elevations:
         tiles = []
         for box in shapely.envelope(shapely.get_parts(shapely.union_all(boxes))):
             x, y = link.forth(frame.from_site(shapely.get_coordinates(shapely.segmentize(box, box.length / 16)))).T
-            if tile := self._read(*(~self._dataset.transform * (x, y))):
+            columns, rows, _ = np.linalg.solve(self._to_map, [x, y, np.ones(len(x))])
+            if tile := self._read(columns, rows):
                 tiles.append(tile)
         if not tiles:
             raise InputError(f"No heights: {self.path.name} does not cover the parcel. Check its extent and its CRS.")
@@ -135,5 +137,5 @@ class Elevations:
         heights_m[~((heights_m > _EARTH_M[0]) & (heights_m < _EARTH_M[1]))] = np.nan
         if np.isnan(heights_m).all():
             return None
-        to_map = dataset.transform * rasterio.Affine(width / shape[1], 0, left, 0, height / shape[0], top)
-        return Tile(heights_m, tuple(to_map)[:6], self._crs, coarser > 1)
+        to_map = self._to_map[:2] @ [[width / shape[1], 0, left], [0, height / shape[0], top], [0, 0, 1]]
+        return Tile(heights_m, to_map, self._crs, coarser > 1)

@@ -37,7 +37,7 @@ class _Sheet:
         self._terms = np.linalg.lstsq(np.column_stack([x**0, x, y, x * x, x * y, y * y]), knots + 0.5)[0].T
 
     def _to_site(self, cells: Array) -> Array:
-        to_map = np.reshape(self._tile.to_map, (2, 3))
+        to_map = self._tile.to_map
         return self._frame.to_site(self._link.back(cells @ to_map[:, :2].T + to_map[:, 2]))
 
     def height_m(self, east: Array, north: Array) -> Array:

@@ -84,7 +84,7 @@ class Ground:
         return found
 
     def accepts(self, x: Array, y: Array, kind: int) -> Array:
-        return ~self.faults(x, y, kind).any(axis=1)
+        return self.faults(x, y, kind).sum(axis=1) == 0
 
     def sample(self, land: shapely.Geometry, count: int) -> tuple[Array, Array]:
         """The slopes, along and across, of short tables that could stand at places spread over the land."""

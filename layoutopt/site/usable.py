@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from layoutopt.arrays import Array
+from layoutopt.arrays import Array, spread
 from layoutopt.settings import Settings
 
 _EXCESS_M = 0.01
 _MAX_CHORDS = 48
 _WIDEST_HALF_CHORD = 0.75 * math.pi / 2  # GEOS rounds the number of chords, so one may span 1.5 times its share
 _EDGE_TOLERANCE_M = 2.0
+_DENSE_VERTICES = 2000
+_PIECE_EDGES = 16
 
 
 class Road(NamedTuple):
@@ -41,10 +43,31 @@ def areas(geometry: shapely.Geometry | Array) -> shapely.MultiPolygon:
     return shapely.multipolygons(polygons) if len(polygons) else shapely.MultiPolygon()
 
 
-def true_buffer(geometry: shapely.Geometry | Array, distance_m: float) -> shapely.Geometry | Array:
-    """A buffer whose chords lie outside the true arc, so that no point of its edge is nearer than the distance."""
+def _pieces(shape: shapely.Geometry) -> Array:
+    """A shape's outline, or its line, in short pieces."""
+    lines = shapely.get_parts(shape.boundary if shape.area else shape)
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    edges = np.flatnonzero(line[1:] == line[:-1])
+    opens = np.flatnonzero((np.diff(edges, prepend=-2) > 1) | (edges % _PIECE_EDGES == 0))
+    piece, place = spread(np.diff(opens, append=len(edges)) + 1)
+    return shapely.linestrings(points[edges[opens][piece] + place], indices=piece)
+
+
+def true_buffer(shapes: Array, distance_m: float) -> Array:
+    """Buffers whose chords lie outside the true arc, so that no point of an edge is nearer than the distance."""
     chords = min(max(math.ceil(_WIDEST_HALF_CHORD * math.sqrt(abs(distance_m) / 2 / _EXCESS_M)), 4), _MAX_CHORDS)
-    return shapely.buffer(geometry, distance_m / math.cos(_WIDEST_HALF_CHORD / chords), quad_segs=chords)
+    reach_m = distance_m / math.cos(_WIDEST_HALF_CHORD / chords)
+    # On a jagged line with many vertices to the metre, one buffer takes quadratic time and a union of many does not.
+    crowding = (
+        shapely.get_num_coordinates(shapes) * abs(reach_m) / np.maximum(shapely.length(shapely.convex_hull(shapes)), 1)
+    )
+    is_dense = (shapely.get_num_coordinates(shapes) > _DENSE_VERTICES) & (crowding > 1) & (shapely.length(shapes) > 0)
+    buffers = shapes.copy()
+    buffers[~is_dense] = shapely.buffer(shapes[~is_dense], reach_m, quad_segs=chords)
+    for index in np.flatnonzero(is_dense):
+        band = shapely.union_all(shapely.buffer(_pieces(shapes[index]), abs(reach_m), quad_segs=chords))
+        buffers[index] = shapes[index] | band if reach_m > 0 else shapes[index] - band
+    return buffers
 
 
 def inset(land: shapely.Geometry, distance_m: float) -> shapely.Geometry:
@@ -53,7 +76,7 @@ def inset(land: shapely.Geometry, distance_m: float) -> shapely.Geometry:
         return land
     if land.convex_hull.area - land.area < 1e-6 * land.area:  # no arcs, so tables that fit exactly still do
         return shapely.buffer(land, -distance_m, join_style="mitre")
-    return true_buffer(land, -distance_m)
+    return true_buffer(np.array([land]), -distance_m)[0]
 
 
 def kept_clear(shapes: Array, buffers_m: Array, outline: shapely.Geometry) -> shapely.Geometry:

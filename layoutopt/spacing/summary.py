@@ -127,9 +127,7 @@ def summarise(mount: Mount, lat: float, settings: Settings, declination: float |
         declination = winter_declination_deg(lat) if declination is None else declination
         periods = day_periods(rows, lat, declination, backtrack=settings.tracker.backtrack)
         if settings.site.slope_deg:
-            notes.append(
-                "a tracker keeps the pitch of level ground and backtracks for the slope; the periods are for level ground"
-            )
+            notes.append("the pitch and the periods are those of level ground, as a tracker backtracks for the slope")
     return Spacing(
         mount=mount.name,
         lat=lat,

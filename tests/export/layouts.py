@@ -74,7 +74,7 @@ def one(folder: Path, ending: str) -> Path:
 
 
 def rows(folder, ending, *, header=True):
-    with one(folder, ending).open(encoding="utf-8", newline="") as file:
+    with one(folder, ending).open(encoding="utf-8-sig" if header else "utf-8", newline="") as file:
         return list(csv.DictReader(file) if header else csv.reader(file))
 
 

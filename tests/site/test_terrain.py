@@ -26,11 +26,11 @@ def beyond_limits(layout, dem, limits):
     """Which tables break the limits of slope along, slope across, and pile length. Gives their piles' ground too."""
     mount = build_mount(layout.parcels["mount"][0], layout.settings)
     with rasterio.open(dem) as dataset:
-        heights, to_cell = dataset.read(1, masked=True).astype(float).filled(np.nan), ~dataset.transform
+        heights, grid = dataset.read(1, masked=True).astype(float).filled(np.nan), dataset.transform
         to_raster = pyproj.Transformer.from_crs(layout.tables.crs, dataset.crs, always_xy=True)
 
     def ground(points):
-        column, row = to_cell * to_raster.transform(*points.T)
+        row, column = np.array(rasterio.transform.rowcol(grid, *to_raster.transform(*points.T), op=lambda x: x))
         return ndimage.map_coordinates(heights, [row - 0.5, column - 0.5], order=1, cval=np.nan)
 
     bad = []

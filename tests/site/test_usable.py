@@ -1,5 +1,6 @@
 """Exclusions and roads."""
 
+import ezdxf
 import numpy as np
 import pytest
 import shapely
@@ -146,3 +147,33 @@ def test_rows_and_tables_are_numbered_along_the_ground():
     assert tables["table_id"].tolist() == list(range(1, len(tables) + 1))
     assert (np.diff(tables["row"]) == (np.diff(left) > 1)).all()
     assert ((np.diff(bottom) > 0) | (np.diff(left) > 1)).all()
+
+
+@pytest.mark.parametrize("size", [5, 9, 30])
+def test_a_parcel_too_small_for_roads_is_empty(size):
+    layout = layoutopt.design(on_map(shapely.box(0, 0, size, size)), mount="tracker-1v", roads=80)
+    assert (layout.parcels["status"][0], len(layout.roads)) == ("empty", 0)
+
+
+def test_buffers_hold_on_a_dense_and_jagged_outline():
+    def jagged(radius):
+        angles = np.linspace(0, 2 * np.pi, 2500, endpoint=False)
+        radii = radius + np.random.default_rng(1).uniform(-1, 1, 2500)
+        return shapely.Polygon(np.column_stack([np.cos(angles), np.sin(angles)]) * radii[:, None])
+
+    land, pond = jagged(120), jagged(30)
+    layout = layoutopt.design(on_map(land), mount="fixed-1v", exclude={"path": on_map(pond), "buffer": 4})
+    usable = on_ground(layout.usable)[0]
+    assert shapely.distance(usable, [land.boundary, pond]) == pytest.approx([5.01, 4.01], abs=0.0101)
+    assert usable.area == pytest.approx(np.pi * (114.1**2 - 34.95**2), rel=0.01)
+
+
+def test_roads_drawn_as_closed_lines_are_followed(tmp_path):
+    land = on_map(SQUARE, crs=25830)
+    drawing = ezdxf.new(units=6)
+    drawing.modelspace().add_lwpolyline(
+        land.geometry[0].buffer(-100, join_style="mitre").exterior.coords[:-1], close=True
+    )
+    drawing.saveas(tmp_path / "loop.dxf")
+    layout = layoutopt.design(land, mount="fixed-1v", set={"roads.lines": tmp_path / "loop.dxf", "roads.crs": 25830})
+    assert layout.roads["length_m"].sum() == pytest.approx(800, rel=1e-3)

@@ -4,6 +4,7 @@ from typing import Any
 
 from layoutopt.crs import crs_label
 from layoutopt.equipment.mounts import Mount
+from layoutopt.export.notes import STAKING_ACCURACY_M
 from layoutopt.export.report import headline
 from layoutopt.export.report.headline import Card
 from layoutopt.export.report.notes import without_folders
@@ -15,7 +16,6 @@ from layoutopt.settings import Settings
 
 Facts = list[tuple[str, str]]
 MOUNT_TYPES = {"tracker": "single-axis trackers", "fixed": "fixed rows", "dome": "domes of two tables back to back"}
-_STAKING_M = 0.05
 
 
 def plant_facts(row: Any, details: Details, mount: Mount, settings: Settings) -> Facts:
@@ -46,7 +46,7 @@ def plant_facts(row: Any, details: Details, mount: Mount, settings: Settings) ->
 def _accuracy(accuracy_m: float | None) -> str:
     if accuracy_m is None:
         return "not stated: check it on the site before staking out"
-    return f"{accuracy_m:g} m" + (": too coarse for staking out" if accuracy_m > _STAKING_M else "")
+    return f"{accuracy_m:g} m" + (": too coarse for staking out" if accuracy_m > STAKING_ACCURACY_M else "")
 
 
 def land_facts(contents: Contents, row: Any, details: Details) -> Facts:

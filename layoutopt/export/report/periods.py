@@ -1,7 +1,5 @@
 """What a tracker does through the day and the year, on level ground."""
 
-import calendar
-
 import numpy as np
 from markupsafe import Markup
 from matplotlib.patches import Patch
@@ -12,6 +10,7 @@ from layoutopt.spacing.geometry import sun_vector
 from layoutopt.spacing.rule import Rows
 from layoutopt.spacing.summary import day_periods, declination_deg
 from layoutopt.spacing.tracker import backtrack_deg, transverse_deg
+from layoutopt.weather.model import MONTH_DAYS
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _MODES = {
@@ -35,7 +34,7 @@ def periods_chart(rows: Rows, lat: float, *, backtrack: bool) -> Markup:
                 ax.contourf(days, hours, theta, [low, high], colors=[colour])
                 handles.append(Patch(color=colour, label=f"{label}, {number(share, '.0%')} of daylight"))
         lit = hours[(theta < 90).any(axis=1)]
-        ax.set_xticks(np.cumsum(calendar.mdays[:12]) + 15, MONTHS)
+        ax.set_xticks(np.cumsum(MONTH_DAYS) - MONTH_DAYS + 15, MONTHS)
         ax.set_yticks(range(0, 25, 3), [f"{hour}:00" for hour in range(0, 25, 3)])
         ax.set(ylim=(min(lit.max() + 0.7, 24), max(lit.min() - 0.7, 0)), ylabel="Solar time")
         figure.legend(handles=handles, loc="outside upper center", ncols=3)

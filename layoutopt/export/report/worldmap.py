@@ -36,7 +36,7 @@ def middle_lon(lon: Array) -> float:
 
 def _coast(lon: Array, lat: Array) -> tuple[list[list[int]], list[float]]:
     """The land round these places, and the bounds within which it is drawn."""
-    land, cell = atlas._grids()[0] > 0, atlas.CELL_DEG
+    land, cell = atlas.land_mask(), atlas.CELL_DEG
     reach = max(np.ptp(lon), 2 * np.ptp(lat), _COAST_REACH_DEG)
     middle, half = (lon.min() + lon.max()) / 2, min(np.ptp(lon) / 2 + reach, 200)
     columns = np.arange((middle - half + 180) // cell, (middle + half + 180) // cell).astype(int)
@@ -68,7 +68,7 @@ def map_data(outlines: Array, crs: pyproj.CRS) -> dict[str, Any] | None:
     lon, lat = (lon[placed] - west) % 360 + west, lat[placed]
     places = np.full((len(outlines), 2), None)
     places[placed] = _mercator(lon, lat).round().astype(int)
-    shapes = shapely.transform(np.where(placed, outlines, None)[:_MOST_OUTLINES], projected)
+    shapes = shapely.transform(np.where(placed, outlines, np.array(None))[:_MOST_OUTLINES], projected)
     shapes[~np.isfinite(shapely.length(shapes))] = None
     shapes = shapely.simplify(shapes, np.nan_to_num(shapely.length(shapes)) / 500)
     coast, coast_bounds = _coast(lon, lat)
