@@ -90,6 +90,5 @@ class Target:
             if table_of(layer) not in tables:
                 project.removeMapLayer(layer.id())
             elif is_swapped:
-                layer.reload()  # for an open attribute table
                 restyle(layer)  # the kinds of table may have changed
         return is_swapped
