@@ -14,9 +14,9 @@ from benchmarks.measure import seconds
 
 
 def land(
-    area_ha: float = 500, vertices: int = 100, holes: int = 0, apart_km: float = 0, jitter_m: float = 0.02
+    area_ha: float = 500, vertices: int = 100, holes: int = 0, apart_km: float = 0, jitter_m: float = 0
 ) -> shapely.Geometry:
-    """A lobed outline with a surveyor's jitter, with holes like ponds, or as two copies some way apart."""
+    """A lobed outline, perhaps with noise on its vertices, with holes like ponds, or as two copies some way apart."""
     random, radius_m = np.random.default_rng(1), (area_ha * 1e4 / np.pi) ** 0.5
     angles = np.linspace(0, 2 * np.pi, vertices, endpoint=False)
     radii_m = radius_m * (1 + 0.15 * np.sin(5 * angles)) + random.normal(0, jitter_m, vertices)
@@ -39,7 +39,7 @@ def main() -> None:
     cases = {
         "500 to 5,000 ha": (land(500), land(5000)),
         "10,000 to 100,000 vertices": (land(vertices=10_000), land(vertices=100_000)),
-        "the same, as spikes of 0.3 m": (land(vertices=10_000, jitter_m=0.3), land(vertices=100_000, jitter_m=0.3)),
+        "the same, with 2 cm of noise": (land(vertices=10_000, jitter_m=0.02), land(vertices=100_000, jitter_m=0.02)),
         "500 to 5,000 holes": (land(2000, holes=500), land(2000, holes=5000)),
         "two parts 0.5 to 50 km apart": (land(5, apart_km=0.5), land(5, apart_km=50)),
     }

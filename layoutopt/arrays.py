@@ -1,5 +1,8 @@
 """Array helpers that several steps share."""
 
+import contextlib
+import gc
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -26,3 +29,15 @@ def runs(mask: Array) -> tuple[Array, Array]:
     """
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]
+
+
+@contextlib.contextmanager
+def many_objects() -> Iterator[None]:
+    """Pause the cycle collector. It would scan a growing heap again and again, for objects that have no cycles."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

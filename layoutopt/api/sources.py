@@ -42,7 +42,7 @@ def exclusions(given: Any) -> tuple[list[dict[str, Any]] | None, dict[str, Any]]
         if isinstance(item, str):
             entry = parse_exclusion(item)
         elif isinstance(item, Mapping):
-            entry = {_OPTIONS.get(key, key): value for key, value in item.items()}
+            entry = {_OPTIONS.get(str(key), str(key)): value for key, value in item.items()}
         else:
             entry = {"path": item}
         if not isinstance(entry.get("path", ""), str | os.PathLike):

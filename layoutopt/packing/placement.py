@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from layoutopt.arrays import Array, spread
+from layoutopt.arrays import Array, many_objects, spread
 from layoutopt.packing.stock import Stock
 from layoutopt.packing.strips import Stretches
 
@@ -99,6 +99,7 @@ def corners(x: Array, y: Array, width_m: float, length_m: Array) -> Array:
     return outline
 
 
+@many_objects()
 def rectangles(outlines: Array) -> Array:
     """Polygons from such outlines. This way makes no rings first, and takes half the time of `shapely.polygons`."""
     if not len(outlines):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from layoutopt.arrays import Array, spread
+from layoutopt.arrays import Array, many_objects, spread
 from layoutopt.packing.stock import FIT_M, Stock
 from layoutopt.packing.strips import Strips
 
@@ -21,6 +21,7 @@ class Steps(NamedTuple):
     counts: Array
 
 
+@many_objects()
 def _cells(strips: Strips) -> Array:
     """Rows of floor, ceiling, first x and last x: each range over which two chains bound one stretch.
 

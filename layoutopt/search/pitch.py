@@ -15,10 +15,10 @@ _SWEEP_M = 0.01
 _MAX_SWEEP = 4000
 _PEAKS = 30
 _KNOTS = 7
-_AT_ONCE = 4
-_ROUNDS, _ROUNDS_ON_RELIEF = 10, 1
+_AT_ONCE, _ON_RELIEF = 8, 4
+_ROUNDS, _SCOUTING_ROUNDS = 8, 2
 _DOUBT = 0.002  # what an interpolated yield may be off by
-_APART_M = 0.025
+_ALIKE_M = 0.015  # pitches this near, with the same tables, are one finalist
 
 
 def survival(design: Design) -> float:
@@ -67,15 +67,21 @@ def best_pitch(course: Course) -> Design:
         pitches_m, counts = np.concatenate([pitches_m, finer_m]), np.concatenate([counts, counted(finer_m)])
 
     untried = ~np.isin(pitches_m, knots_m)
-    for _ in range(_ROUNDS_ON_RELIEF if course.ground else _ROUNDS):
+    for round_number in range(1 if course.ground else _ROUNDS):
         best, likely = max(design.score for design in tried.values()), scores()
-        untried &= scores(1 + _DOUBT) > best
-        for _ in range(_AT_ONCE):
-            if untried.any():
-                choice = np.flatnonzero(untried)[likely[untried].argmax()]
+        untried |= (likely > best) & ~np.isin(pitches_m, list(tried))
+        hopeful = untried & (scores(1 + _DOUBT) > best)
+        if not hopeful.any():
+            break
+        # The first finalists are spread out, as they also sharpen the yield between the knots.
+        is_scouting = round_number < _SCOUTING_ROUNDS and not course.ground
+        apart_m = np.ptp(pitches_m[hopeful]) / _AT_ONCE / 2 if is_scouting else 0
+        for _ in range(_ON_RELIEF if course.ground else _AT_ONCE):
+            if hopeful.any():
+                choice = np.flatnonzero(hopeful)[likely[hopeful].argmax()]
                 pitch_m = float(pitches_m[choice])
                 tried[pitch_m] = course.at(pitch_m)
-                untried &= (np.abs(pitches_m - pitch_m) > _APART_M) | (counts != counts[choice]).any(axis=1)
-        if not untried.any():
-            break
+                away_m = np.abs(pitches_m - pitch_m)
+                untried &= (away_m > _ALIKE_M) | (counts != counts[choice]).any(axis=1)
+                hopeful &= untried & (away_m > apart_m)
     return max(tried.values(), key=lambda design: design.score)

@@ -14,7 +14,7 @@ from layoutopt.site.usable import areas
 
 NO_HEIGHT = "no height"
 LIMITS = (NO_HEIGHT, "slope along the row", "slope across the row", "pile length")
-_BATCH = 4096  # tables at a time, so that their samples stay in the processor's cache
+_BATCH = 1024  # tables at a time: larger arrays leave the cache, and are mapped afresh each time
 _LOSS_CELL_M = 3.0
 _LOSS_CELLS = 150_000
 
