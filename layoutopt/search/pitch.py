@@ -16,7 +16,7 @@ _MAX_SWEEP = 4000
 _PEAKS = 30
 _KNOTS = 7
 _AT_ONCE, _ON_RELIEF = 8, 4
-_ROUNDS, _SCOUTING_ROUNDS = 8, 2
+_ROUNDS, _SCOUTING_ROUNDS = 6, 2
 _DOUBT = 0.002  # what an interpolated yield may be off by
 _ALIKE_M = 0.015  # pitches this near, with the same tables, are one finalist
 
@@ -42,46 +42,67 @@ def estimate(
     return course.site.appraise(course.mount, counts, pitches_m, blend)
 
 
-def best_pitch(course: Course) -> Design:
-    """Count the tables at each centimetre, and at each millimetre near the peaks. Then lay out the most promising."""
-    objective = course.site.settings.layout.objective
-    least_m, most_m = pitch_range_m(course.mount, course.tilt_deg, course.site.settings)
-    tried = {float(pitch_m): course.at(pitch_m) for pitch_m in np.unique(np.geomspace(least_m, most_m, _KNOTS))}
-    kept = [survival(design) for design in tried.values()]
-    knots_m = list(tried)
+class _Sweep:
+    """Pitches whose tables are counted, and the few of them that are laid out in full."""
 
-    def counted(pitches_m: Array) -> Array:
-        return level_counts(course, pitches_m) * np.interp(pitches_m, knots_m, kept)[:, None]
+    def __init__(self, course: Course) -> None:
+        self._course = course
+        self._least_m, self._most_m = pitch_range_m(course.mount, course.tilt_deg, course.site.settings)
+        self._knots_m = np.unique(np.geomspace(self._least_m, self._most_m, _KNOTS))
+        self.tried = {pitch_m: course.at(pitch_m) for pitch_m in self._knots_m.tolist()}
+        self._kept = [survival(design) for design in self.tried.values()]
+        self._step_m = max(_SWEEP_M, (self._most_m - self._least_m) / _MAX_SWEEP)
+        self._pitches_m, self._counts = self._knots_m, self._counted(self._knots_m)
+        self._add(np.arange(np.ceil(self._least_m / self._step_m), self._most_m / self._step_m) * self._step_m)
 
-    def scores(lift: float = 1) -> Array:
-        known = {pitch_m: design.sales for pitch_m, design in tried.items()}
-        return estimate(course, pitches_m, counts, known, lift).score(objective)
+    def _counted(self, pitches_m: Array) -> Array:
+        return level_counts(self._course, pitches_m) * np.interp(pitches_m, self._knots_m, self._kept)[:, None]
 
-    step_m = max(_SWEEP_M, (most_m - least_m) / _MAX_SWEEP)
-    pitches_m = np.arange(np.ceil(least_m / step_m), most_m / step_m) * step_m
-    pitches_m = np.unique(np.concatenate([pitches_m.round(3).clip(least_m, most_m), knots_m]))
-    counts = counted(pitches_m)
-    peaks_m = pitches_m[np.argsort(-scores(), kind="stable")[:_PEAKS], None] + np.arange(-9, 10) * step_m / 10
-    finer_m = np.setdiff1d(peaks_m.round(3).clip(least_m, most_m), pitches_m)
-    if len(finer_m):
-        pitches_m, counts = np.concatenate([pitches_m, finer_m]), np.concatenate([counts, counted(finer_m)])
+    def _add(self, pitches_m: Array) -> None:
+        if len(new_m := np.setdiff1d(pitches_m.round(3).clip(self._least_m, self._most_m), self._pitches_m)):
+            self._pitches_m = np.concatenate([self._pitches_m, new_m])
+            self._counts = np.concatenate([self._counts, self._counted(new_m)])
 
-    untried = ~np.isin(pitches_m, knots_m)
-    for round_number in range(1 if course.ground else _ROUNDS):
-        best, likely = max(design.score for design in tried.values()), scores()
-        untried |= (likely > best) & ~np.isin(pitches_m, list(tried))
-        hopeful = untried & (scores(1 + _DOUBT) > best)
+    def _scores(self, lift: float = 1) -> Array:
+        known = {pitch_m: design.sales for pitch_m, design in self.tried.items()}
+        plants = estimate(self._course, self._pitches_m, self._counts, known, lift)
+        return plants.score(self._course.site.settings.layout.objective)
+
+    def _alike(self, pitch_m: float) -> Array:
+        counts = self._counts[self._pitches_m == pitch_m]
+        return (np.abs(self._pitches_m - pitch_m) < _ALIKE_M) & (self._counts == counts).all(axis=1)
+
+    def refine(self) -> None:
+        """Count at a tenth of the step, round the highest points."""
+        peaks_m = self._pitches_m[np.argsort(-self._scores(), kind="stable")[:_PEAKS]]
+        self._add(peaks_m[:, None] + np.arange(-9, 10) * self._step_m / 10)
+
+    def lay_out(self, count: int, *, spread_out: bool = False) -> bool:
+        """Lay out the likeliest pitches that could still win. False if there was none."""
+        best, likely = max(design.score for design in self.tried.values()), self._scores()
+        doubtful = (self._scores(1 + _DOUBT) > best) & ~np.any([self._alike(each) for each in self.tried], axis=0)
+        hopeful = ((likely > best) | doubtful) & ~np.isin(self._pitches_m, list(self.tried))
         if not hopeful.any():
-            break
-        # The first finalists are spread out, as they also sharpen the yield between the knots.
-        is_scouting = round_number < _SCOUTING_ROUNDS and not course.ground
-        apart_m = np.ptp(pitches_m[hopeful]) / _AT_ONCE / 2 if is_scouting else 0
-        for _ in range(_ON_RELIEF if course.ground else _AT_ONCE):
+            return False
+        apart_m = np.ptp(self._pitches_m[hopeful]) / count / 2 * spread_out
+        for _ in range(count):
             if hopeful.any():
-                choice = np.flatnonzero(hopeful)[likely[hopeful].argmax()]
-                pitch_m = float(pitches_m[choice])
-                tried[pitch_m] = course.at(pitch_m)
-                away_m = np.abs(pitches_m - pitch_m)
-                untried &= (away_m > _ALIKE_M) | (counts != counts[choice]).any(axis=1)
-                hopeful &= untried & (away_m > apart_m)
-    return max(tried.values(), key=lambda design: design.score)
+                pitch_m = float(self._pitches_m[hopeful][likely[hopeful].argmax()])
+                self.tried[pitch_m] = self._course.at(pitch_m)
+                hopeful &= ~self._alike(pitch_m) & (np.abs(self._pitches_m - pitch_m) > apart_m)
+        return True
+
+
+def best_pitch(course: Course) -> Design:
+    """Count the tables at each centimetre, and at each millimetre near the peaks. Lay out the most promising."""
+    sweep = _Sweep(course)
+    if course.ground:  # where a full design is slow, and the counts are only a guide
+        sweep.lay_out(_ON_RELIEF)
+    else:
+        for _ in range(_SCOUTING_ROUNDS):  # these also sharpen the yield between the knots
+            sweep.lay_out(_AT_ONCE, spread_out=True)
+        for _ in range(_ROUNDS):
+            sweep.refine()
+            if not sweep.lay_out(_AT_ONCE):
+                break
+    return max(sweep.tried.values(), key=lambda design: design.score)
