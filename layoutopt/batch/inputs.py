@@ -19,8 +19,9 @@ from layoutopt.layoutfile.schema import COLUMNS
 from layoutopt.plant.task import Job, Task
 from layoutopt.reading.parcels import read_parcels, source_files
 from layoutopt.settings import Settings
-from layoutopt.site.features import Features, Nearby, own_roads
+from layoutopt.site.features import Features, own_roads
 from layoutopt.site.frame import Frame, fit_for_measuring, result_crs, transformer
+from layoutopt.site.nearby import Nearby
 from layoutopt.site.raster import Elevations
 from layoutopt.spacing.rule import check_pitch, given_pitch_m
 from layoutopt.weather.source import WeatherSource

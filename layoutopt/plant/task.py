@@ -1,7 +1,7 @@
 """What designing a parcel takes. It is all data, so that a worker needs no file."""
 
+import functools
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pyproj
@@ -13,8 +13,8 @@ from layoutopt.equipment.mounts import Mount
 from layoutopt.errors import InputError
 from layoutopt.search.trial import Site
 from layoutopt.settings import Settings
-from layoutopt.site.features import Nearby
 from layoutopt.site.frame import Frame, Link, sound
+from layoutopt.site.nearby import Nearby
 from layoutopt.site.raster import Tile
 from layoutopt.site.relief import Relief
 from layoutopt.site.usable import areas, kept_clear, usable_land
@@ -32,10 +32,9 @@ class Job:
     crs: pyproj.CRS
     out_crs: pyproj.CRS
 
-    @cached_property
-    def weather(self) -> WeatherSource:
-        """For sources that need no file. The others' weather comes with each task."""
-        return WeatherSource(self.settings.weather)
+
+# For sources that need no file. One serves all of a worker's tasks: a source for each would pile up years of weather.
+_shared_source = functools.lru_cache(maxsize=1)(WeatherSource)
 
 
 @dataclass
@@ -57,7 +56,7 @@ class Task:
 def survey(task: Task, job: Job, frame: Frame, to_result: Link) -> tuple[Site, shapely.Geometry, list[str]]:
     """A parcel as a site, the part of it that has no height, and notes."""
     settings, outline = job.settings, frame.outline
-    weather, notes = (task.weather, []) if task.weather else job.weather.at(task.lat, task.lon)
+    weather, notes = (task.weather, []) if task.weather else _shared_source(settings.weather).at(task.lat, task.lon)
     barred = [kept_clear(near.on_site(frame), near.buffers_m, outline) for near in task.exclusions if len(near.shapes)]
     relief, unknown = None, shapely.MultiPolygon()
     if task.tiles:

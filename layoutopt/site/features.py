@@ -3,11 +3,10 @@
 import hashlib
 import math
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
 from layoutopt.arrays import Array
@@ -16,27 +15,13 @@ from layoutopt.reading.obstacles import read_obstacles
 from layoutopt.reading.parcels import Parcels
 from layoutopt.settings import Settings
 from layoutopt.settings.land import ExclusionSettings
-from layoutopt.site.frame import Frame, Link, transformer
+from layoutopt.site.frame import transformer
+from layoutopt.site.nearby import Nearby
 
 HAIRLINE_M = 0.05
 """The buffer of a line or a point that was given none."""
 _MARGIN_M = 20.0
 _CLIP_M = 5000.0  # a straight line bends between CRSs, so only one that runs far away is cut before it is moved
-
-
-class Nearby(NamedTuple):
-    """One source's shapes near one parcel."""
-
-    crs: pyproj.CRS
-    shapes: Array
-    buffers_m: Array
-
-    def on_site(self, frame: Frame) -> Array:
-        link = Link(frame.crs, self.crs, frame.place)
-        shapes = shapely.transform(self.shapes, lambda points: frame.to_site(link.back(points)))
-        broken = ~shapely.is_valid(shapes)
-        shapes[broken] = shapely.make_valid(shapes[broken], method="structure")
-        return shapes
 
 
 def _buffers_m(frame: Any, given: ExclusionSettings, name: str) -> Array:
