@@ -61,7 +61,7 @@ def write_raster(path, height, *, lat=LAT, lon=LON, reach_m=300, cell_m=5, crs=N
     """A raster of height(east, north) round a place."""
     steps = np.arange(-reach_m, reach_m, cell_m) + cell_m / 2
     east, north = np.meshgrid(steps, steps[::-1])
-    grid = rasterio.transform.from_origin(-reach_m, reach_m, cell_m, cell_m)
+    grid = rasterio.Affine(cell_m, 0, -reach_m, 0, -cell_m, reach_m)
     crs = (crs or local_crs(lat, lon)).to_wkt()
     with rasterio.open(path, "w", "GTiff", len(steps), len(steps), 1, crs, grid, "float64", **options) as dataset:
         dataset.write(height(east, north) + 0 * east, 1)

@@ -31,7 +31,7 @@ class Packed:
         self._plot, self._origin = plot, origin
         self._placed, _ = plot.place(pitch_m)
         self.pitch_m, self.tilt_deg, self.azimuth_deg = pitch_m, plot.tilt_deg, plot.azimuth_deg
-        self.modules = int(self._placed.counts @ self._placed.stock.modules)
+        self.modules = self._placed.modules
 
     def __repr__(self) -> str:
         return f"<Packed: {self.modules} modules on {len(self.footprints)} tables>"
@@ -79,7 +79,12 @@ def _checked(polygon: Any) -> tuple[shapely.Geometry, Array]:
 
 
 def pack(
-    polygon: shapely.Geometry, *, setback: float = 0.0, config: Config = None, set: Assignments = None, **flags: Any
+    polygon: shapely.Geometry,
+    *,
+    setback: float | None = None,
+    config: Config = None,
+    set: Assignments = None,
+    **flags: Any,
 ) -> Packed:
     """Fill a polygon whose coordinates are metres, with y to the north.
 
@@ -92,6 +97,10 @@ def pack(
     if unknown := [name for name in flags if name not in _FLAGS]:
         raise SettingsError(f"pack has no option {unknown[0]}. {choices(unknown[0], _FLAGS)}")
     settings = load_settings(config, set, setback=setback, **flags)
+    if "setback_m" not in settings.layout.model_fields_set:
+        settings = settings.model_copy(update={"layout": settings.layout.model_copy(update={"setback_m": 0.0})})
+    if settings.exclude or settings.terrain.dem or settings.roads.lines:
+        raise SettingsError("pack has no map to place exclusions, road lines or terrain on. Use layoutopt.design.")
     mount, layout, lat = one_mount(settings), settings.layout, settings.site.lat
     if "best" in (layout.pitch, layout.tilt, layout.azimuth):
         raise SettingsError("pack has no weather or prices to judge the best by. Use layoutopt.design.")

@@ -40,6 +40,10 @@ def design(
         set: Single settings, as {"energy.sky": "isotropic"} or ["energy.sky=isotropic"].
         progress: True shows a bar. A function is called with the parcels done and their total.
     """
+    if misplaced := [name for name in ("lat", "lon", "slope", "aspect") if name in flags]:
+        raise SettingsError(
+            f"design has no option {misplaced[0]}: a parcel has its own place, and its slopes come from dem."
+        )
     flags["exclude"], frames = exclusions(flags.get("exclude"))
     settings, formats = load_settings(config, set, **flags), listed(to)
     path = None if output is None else Path(output).expanduser()

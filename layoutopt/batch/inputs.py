@@ -46,8 +46,13 @@ def _check_mounts(mounts: tuple[Mount, ...], settings: Settings) -> list[str]:
         raise SettingsError(
             f"No table fits between roads {roads.spacing_m:g} m apart. Give --roads {np.ceil(least_m + 0.1):g} or more."
         )
-    unused = layout.tilt != "latitude" and all(mount.is_tracker for mount in mounts)
-    return ["the tilt was not used, as a tracker has none"] * unused
+    unused = {
+        "the tilt was not used, as a tracker has none": layout.tilt != "latitude" and all(m.is_tracker for m in mounts),
+        "the offsets were not used, as they belong to --packing grid": layout.offset_counts != (2, 10)
+        and layout.packing != "grid",
+        "site.slope_deg was not used, as a parcel takes its slopes from --dem": bool(settings.site.slope_deg),
+    }
+    return [note for note, applies in unused.items() if applies]
 
 
 class Inputs:
@@ -121,7 +126,9 @@ class Inputs:
             digest.update(shapely.to_wkb(outline) or b"")
         for profile in job.prices:
             digest.update(b"" if profile is None else profile.tobytes())
-        for path in [*self._weather.files(), *([self._elevations.path] if self._elevations else [])]:
+        for path in [*self._weather.files(), *(self._elevations.files if self._elevations else [])]:
+            # QGIS writes a raster's statistics to its .aux.xml whenever it is opened.
             with contextlib.suppress(OSError):
-                digest.update(repr((path.name, path.stat().st_size, path.stat().st_mtime_ns)).encode())
+                if not path.name.endswith(".aux.xml"):
+                    digest.update(repr((path.name, path.stat().st_size, path.stat().st_mtime_ns)).encode())
         return Info(job.settings, mounts, self.name, job.crs, job.out_crs, digest.hexdigest())

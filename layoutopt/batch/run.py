@@ -64,6 +64,14 @@ def _all_failed(parcels: pd.DataFrame) -> InputError:
     )
 
 
+def _check_same_job(path: Path, info: Info) -> None:
+    if entries_of(path).get("fingerprint") != info.fingerprint:
+        raise SettingsError(
+            f"{path.name} was begun with other settings, other input or another version, so it cannot be "
+            "resumed. Run it as it was begun, or leave out --resume to start afresh."
+        )
+
+
 def _written_so_far(writer: Writer, info: Info, *, resume: bool) -> int | None:
     """The parcels in a partial file that is to be gone on with, or None to start afresh."""
     if not writer.path.exists():
@@ -71,11 +79,7 @@ def _written_so_far(writer: Writer, info: Info, *, resume: bool) -> int | None:
     if not resume:
         _log.warning("Starting afresh. With --resume, the work in %s would have been kept.", writer.path.name)
         return None
-    if entries_of(writer.path).get("fingerprint") != info.fingerprint:
-        raise SettingsError(
-            f"{writer.path.name} was begun with other settings, other input or another version, so it cannot be "
-            "resumed. Run it as it was begun, or leave out --resume to start afresh."
-        )
+    _check_same_job(writer.path, info)
     return len(writer.statuses())
 
 
@@ -98,7 +102,8 @@ def run_batch(inputs: Inputs, output: Path | None, running: Running) -> Contents
         writer = Writer(output)
         start = _written_so_far(writer, info, resume=running.resume)
         if start is None:
-            if running.resume and entries_of(output).get("fingerprint") == info.fingerprint:
+            if running.resume and output.exists():
+                _check_same_job(output, info)
                 return Contents.read(output)
             writer.start(info, frames_of([], inputs.parcels.attributes.iloc[:0], info.settings, info.crs))
         for chunk in stack.enter_context(contextlib.closing(_chunks(inputs, start or 0, running, cluster))):

@@ -13,13 +13,23 @@ import pyogrio
 
 from layoutopt.economics.figures import cash_flow
 from layoutopt.errors import InputError, SettingsError, choices
-from layoutopt.layoutfile.info import Info, entries_of, read_info
+from layoutopt.layoutfile.info import Info, entries_of, opened, quoted, read_info
 from layoutopt.layoutfile.schema import COLUMNS, Frames, empty_frame, layer_names
 from layoutopt.plant.result import Details
 from layoutopt.settings import Settings
 
 _log = logging.getLogger("layoutopt")
 _MAX_IDS_IN_QUERY = 500
+
+
+def _with_whole_numbers(parcels: Any, path: Path, where: str | None) -> Any:
+    """GDAL gives a column of integers or truths that has blanks as floats, which lose digits."""
+    with opened(path) as database:
+        for _, name, kind, *_ in database.execute("PRAGMA table_info(parcels)").fetchall():
+            if name in parcels and parcels[name].dtype.kind == "f" and ("INT" in kind or kind == "BOOLEAN"):
+                cells = database.execute(f"SELECT {quoted(name)} FROM parcels WHERE {where or 1} ORDER BY fid")
+                parcels[name] = pd.array([cell for (cell,) in cells], "boolean" if kind == "BOOLEAN" else "Int64")
+    return parcels
 
 
 class Contents:
@@ -43,7 +53,7 @@ class Contents:
             raise InputError(
                 f"The layer {name} of {path.name} has lost its column {missing[0]}. Design the plant again."
             )
-        return frame
+        return _with_whole_numbers(frame, path, where) if name == "parcels" else frame
 
     def layer(self, name: str) -> Any:
         """A layer as a GeoDataFrame or a DataFrame. One that does not apply is empty."""

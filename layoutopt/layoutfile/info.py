@@ -55,6 +55,11 @@ def opened(path: Path) -> Iterator[sqlite3.Connection]:
         yield database
 
 
+def quoted(name: str) -> str:
+    """A table's or a column's name, for SQL."""
+    return '"' + name.replace('"', '""') + '"'
+
+
 def entries_of(path: Path) -> dict[str, str]:
     """A file's entries, or none if layoutopt did not write it."""
     try:

@@ -17,7 +17,7 @@ import pyogrio
 import shapely
 
 from layoutopt.errors import OutputError
-from layoutopt.layoutfile.info import Info, entries_of, opened
+from layoutopt.layoutfile.info import Info, entries_of, opened, quoted
 from layoutopt.layoutfile.schema import GEOMETRY, INFO_TABLE, Frames
 from layoutopt.layoutfile.styles import layer_styles
 
@@ -68,10 +68,6 @@ def _cells(column: pd.Series) -> list[Any]:
     return column.astype(object).where(column.notna(), None).tolist()
 
 
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
 def _style_table(info: Info, names: list[str]) -> pd.DataFrame:
     styles = {name: qml for name, qml in layer_styles(info).items() if name in names}
     table = pd.DataFrame({"f_table_name": list(styles), "styleName": list(styles), "styleQML": list(styles.values())})
@@ -89,6 +85,9 @@ class Writer:
     def _explained(self, cure: str) -> Iterator[None]:
         try:
             yield
+        except (sqlite3.ProgrammingError, sqlite3.InterfaceError, pyogrio.errors.FieldError) as error:
+            cure = "A GeoPackage holds under 2,000 columns, of numbers, text and dates. Drop the others."
+            raise OutputError(f"Cannot write {self.output} ({error}). {cure}") from error
         except (OSError, sqlite3.Error, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
             raise OutputError(
                 f"Cannot write {self.output} ({getattr(error, 'strerror', None) or error}). {cure}"
@@ -155,11 +154,11 @@ class Writer:
                 [*np.fmin.reduce(boxes[:, :2]), *np.fmax.reduce(boxes[:, 2:]), name],
             )
         # One statement for all rows: with triggers, SQLite keeps an undo log for each statement, which is slow.
-        names = ", ".join(map(_quoted, columns))
+        names = ", ".join(map(quoted, columns))
         database.execute(f"CREATE TEMP TABLE waiting ({names})")
         marks = ", ".join("?" * len(columns))
         database.executemany(f"INSERT INTO temp.waiting VALUES ({marks})", zip(*columns.values(), strict=True))
-        database.execute(f"INSERT INTO main.{_quoted(name)} ({names}) SELECT * FROM temp.waiting")
+        database.execute(f"INSERT INTO main.{quoted(name)} ({names}) SELECT * FROM temp.waiting")
         database.execute("DROP TABLE temp.waiting")
 
     def finish(self) -> None:

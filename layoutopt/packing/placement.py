@@ -44,6 +44,10 @@ class Placement:
         return np.bincount(self.kind, minlength=len(self.stock.modules))
 
     @property
+    def modules(self) -> int:
+        return int(self.counts @ self.stock.modules)
+
+    @property
     def worth(self) -> int:
         return int(self.counts @ self.stock.worths)
 

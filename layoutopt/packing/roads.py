@@ -57,10 +57,11 @@ def _road_places(
 
 
 def _detour(ring: shapely.Geometry, y: float) -> shapely.Geometry:
-    """The shorter way round an obstacle."""
+    """The shorter way round an obstacle. One with a bay gets the whole way round, which also reaches the bay."""
     left, bottom, right, top = shapely.bounds(ring)
     sides = shapely.intersection(ring, shapely.box(left - 1, [bottom - 1, y], right + 1, [y, top + 1]))
-    return shapely.line_merge(sides[shapely.length(sides).argmin()])
+    shorter = shapely.line_merge(sides[shapely.length(sides).argmin()])
+    return shorter if shapely.get_num_geometries(shorter) == 1 else ring
 
 
 def service_roads(

@@ -36,7 +36,7 @@ def asked_angles(
     if settings.layout.azimuth == "edge" and not outline.is_empty:
         azimuth_deg = facing(mount, lat, edge_bearings_deg(outline, 1)[0])
     elif settings.layout.azimuth == "grid":
-        azimuth_deg += grid_north_deg
+        azimuth_deg += (grid_north_deg + 45) % 90 - 45  # some grids count south and west
     return tilt_deg, azimuth_deg % 360
 
 
@@ -82,6 +82,13 @@ class Plot:
         else:
             placed = self.packer.place(pitch_m)
         least = math.ceil(settings.layout.min_group_tables / self.mount.sides)
-        placed = without_strays(placed, least, max(_GROUP_REACH_M, 2 * settings.roads.width_m, 2 * placed.stock.gap_m))
-        room_modules, target = int(placed.counts @ placed.stock.modules), target_modules(settings)
-        return just_reaching(placed, target, accepts) if target else placed, room_modules
+        reach_m = max(_GROUP_REACH_M, 2 * settings.roads.width_m, 2 * placed.stock.gap_m)
+        kept = placed = without_strays(placed, least, reach_m)
+        wanted = target = target_modules(settings) or placed.modules
+        while wanted < placed.modules:  # the cut may leave strays of its own, and must then reach further
+            cut = without_strays(just_reaching(placed, wanted, accepts), least, reach_m)
+            if cut.modules >= target:
+                kept = cut
+                break
+            wanted += min(target - cut.modules, max(placed.stock.modules))
+        return kept, placed.modules

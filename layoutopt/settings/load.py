@@ -71,6 +71,8 @@ def load_settings(config: Config = None, assignments: Assignments = None, **flag
             if isinstance(section := tree.get(key.split(".")[0]), dict):
                 section.pop(_RIVALS[key], None)
         for key, value in source.items():
+            if key == "exclude" and isinstance(value, list | tuple) and isinstance(tree.get(key), list | tuple):
+                value = [*tree[key], *value]  # one more thing to keep clear of must not free the others
             _put(tree, key, _plain(value))
     try:
         return Settings.model_validate(tree)

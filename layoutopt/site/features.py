@@ -21,7 +21,7 @@ from layoutopt.site.nearby import Nearby
 HAIRLINE_M = 0.05
 """The buffer of a line or a point that was given none."""
 _MARGIN_M = 20.0
-_CLIP_M = 5000.0  # a straight line bends between CRSs, so only one that runs far away is cut before it is moved
+_CLOSE_M, _FAR_M = 5e3, 200e3  # a shape that reaches beyond the first is trimmed, and none goes beyond the second
 
 
 def _buffers_m(frame: Any, given: ExclusionSettings, name: str) -> Array:
@@ -38,6 +38,16 @@ def _buffers_m(frame: Any, given: ExclusionSettings, name: str) -> Array:
             "Give metres from 0 to 20000 as a plain number, or leave it blank."
         )
     return np.where(np.isnan(numbers), given.buffer_m, numbers)
+
+
+def _with_whole_edges(shape: shapely.Geometry, window: shapely.Geometry) -> shapely.Geometry:
+    """The window, grown to hold each edge that comes near it. An edge that is cut would bend on its way to the site."""
+    points, (left, bottom, right, top) = shapely.get_coordinates(shape), window.bounds
+    low, high = np.minimum(points[1:], points[:-1]), np.maximum(points[1:], points[:-1])
+    near = (low <= [right, top]).all(axis=1) & (high >= [left, bottom]).all(axis=1)
+    return shapely.box(
+        *np.vstack([low[near], [left, bottom]]).min(axis=0), *np.vstack([high[near], [right, top]]).max(axis=0)
+    )
 
 
 class Features:
@@ -61,7 +71,9 @@ class Features:
 
     @property
     def fingerprint(self) -> str:
-        return hashlib.sha256(b"".join([*shapely.to_wkb(self.shapes), self._buffers_m.tobytes()])).hexdigest()
+        return hashlib.sha256(
+            b"".join([*shapely.to_wkb(self.shapes), self._buffers_m.tobytes(), self._crs.to_wkt().encode()])
+        ).hexdigest()
 
     def _window(self, index: int, reach_m: float) -> shapely.Geometry:
         corners = shapely.get_coordinates(shapely.convex_hull(self._parcels.outlines[index]))
@@ -74,12 +86,13 @@ class Features:
 
     def near(self, index: int) -> Nearby:
         """The shapes that may matter to a parcel."""
-        found = np.sort(self._tree.query(self._window(index, self._reach_m)))
+        window = self._window(index, self._reach_m)
+        found = np.sort(self._tree.query(window))
         shapes = self.shapes[found]
         if len(found):
-            window = self._window(index, self._reach_m + _CLIP_M)
-            far = ~shapely.contains(window, shapely.envelope(shapes))
-            shapes[far] = shapely.intersection(shapes[far], window)
+            close, far = (self._window(index, self._reach_m + reach_m) for reach_m in (_CLOSE_M, _FAR_M))
+            for each in np.flatnonzero(~shapely.contains(close, shapely.envelope(shapes))):
+                shapes[each] = shapes[each] & _with_whole_edges(shapes[each], window) & far
         return Nearby(self._crs, shapes, self._buffers_m[found])
 
 

@@ -98,6 +98,11 @@ class Elevations:
         self._unit_m, self._crs = _height_unit_m(dataset, crs, given), crs.to_2d()
         self._to_map = np.reshape(tuple(dataset.transform), (3, 3))
 
+    @property
+    def files(self) -> list[Path]:
+        """Its own file, its side files, and a mosaic's tiles."""
+        return [Path(name) for name in self._dataset.files]
+
     def close(self) -> None:
         self._dataset.close()
 

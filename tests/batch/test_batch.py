@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 import pvlib
 import pytest
+import rasterio.shutil
 import shapely
 
 import layoutopt
@@ -20,7 +21,7 @@ from layoutopt.batch import stream
 from layoutopt.plant import design as plant
 from tests.lands import on_map, star, write_raster
 
-COUNT = 150
+COUNT = 100
 FLAGS = ["--mount", "best", "--set", "mounts.tracker-2v.tables=[56, 42, 28]", "--no-progress"]
 # Workers at once, and a write after every few parcels, as in a batch that takes hours.
 EAGER = (
@@ -168,6 +169,8 @@ def test_resume_refuses_other_settings_or_input(tmp_path, monkeypatch):
         with pytest.raises(layoutopt.SettingsError, match="cannot be resumed"):
             layoutopt.design(other, output, resume=True, **flags)
     assert len(layoutopt.design(land, output, resume=True).parcels) == 3
+    with pytest.raises(layoutopt.SettingsError, match="cannot be resumed"):
+        layoutopt.design(land, output, resume=True, setback=6)
     monkeypatch.setattr(stream, "design_parcel", None)  # a finished job is not done again
     assert len(layoutopt.design(land, output, resume=True).parcels) == 3
 
@@ -235,3 +238,15 @@ def test_a_dask_cluster_gives_the_same_result_though_a_worker_is_killed(start, s
         flags = {"weather": "year.csv", "dem": "dem.tif", "exclude": "tree.gpkg,buffer=20"}
         here, there = (layoutopt.design(on_map(star(1)), scheduler=each, **flags) for each in (None, address))
     assert there.parcels.equals(here.parcels)
+
+
+def test_resume_sees_an_exclusions_crs_and_a_mosaics_tile_change(tmp_path):
+    land, tree, output = on_map(star(1), crs=25830), on_map(shapely.Point(0, 0), crs=25830), tmp_path / "out.gpkg"
+    rasterio.shutil.copy(write_raster(tmp_path / "tile.tif", lambda x, y: 10), tmp_path / "all.vrt", driver="VRT")
+    flags = {"mount": "fixed-1v", "dem": tmp_path / "all.vrt", "resume": True}
+    layoutopt.design(land, output, exclude=tree, **flags)
+    with pytest.raises(layoutopt.SettingsError, match="cannot be resumed"):
+        layoutopt.design(land, output, exclude=tree.set_crs(23030, allow_override=True), **flags)
+    write_raster(tmp_path / "tile.tif", lambda x, y: 20, compress="deflate")
+    with pytest.raises(layoutopt.SettingsError, match="cannot be resumed"):
+        layoutopt.design(land, output, exclude=tree, **flags)

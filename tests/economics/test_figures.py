@@ -80,7 +80,7 @@ def test_hourly_prices_and_a_load_agree_with_a_sum_over_the_hours():
     found = layout.options.iloc[0]
     hours = layoutopt.simulate(lat=41.23, lon=-1.35, **flags).hourly
     made = hours["kwh_kwp"].to_numpy() * found["dc_kwp"] / 1000
-    wanted = np.where(hours.index.dayofweek >= 5, 150, load[hours.index.hour]) / 1000
+    wanted = np.where(hours.index.day_of_week >= 5, 150, load[hours.index.hour]) / 1000
     used = np.minimum(made, wanted).sum()
     assert found[["used_mwh", "sold_mwh", "bought_mwh"]].tolist() == pytest.approx(
         [used, made.sum() - used, wanted.sum() - used], rel=1e-3

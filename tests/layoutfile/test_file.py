@@ -133,3 +133,13 @@ def test_a_summary_has_the_same_figures_and_no_tables(parcels, path, tmp_path):
     summary = layoutopt.design(parcels, tmp_path / "summary.gpkg", roads=150, summary_only=True)
     assert summary.tables.empty
     assert summary.parcels.equals(layoutopt.load(path).parcels)
+
+
+def test_whole_numbers_with_blanks_keep_every_digit(tmp_path):
+    columns = {"ref": pd.array([2**60 + 1, None], "Int64"), "wet": pd.array([None, True], "boolean")}
+    layout = layoutopt.design(on_map(star(1), shapely.box(900, 0, 915, 15), **columns), tmp_path / "a.gpkg")
+    again = layoutopt.load(layout.save(tmp_path / "b.gpkg")).parcels
+    assert (again["ref"].tolist(), again["wet"].tolist()) == ([2**60 + 1, pd.NA], [pd.NA, True])
+    layout.parcels["ref"] = [[1], [2]]
+    with pytest.raises(layoutopt.OutputError, match="numbers, text and dates"):
+        layout.save(tmp_path / "c.gpkg")

@@ -121,3 +121,15 @@ def test_both_halves_of_a_bow_tie_are_used():
 def test_bad_calls_are_explained(land, flags, words):
     with pytest.raises(layoutopt.LayoutError, match=words):
         layoutopt.pack(land, **flags)
+
+
+def test_a_target_leaves_no_stray_group():
+    land = shapely.MultiPolygon([shapely.box(0, 0, 100, 100), shapely.box(130, 0, 230, 100)])
+    packed = layoutopt.pack(land, mount="fixed-2v", pitch=8, target_mwp=1, set={"layout.min_group_tables": 10})
+    assert packed.modules * 430 >= 1e6
+    assert min(np.bincount(boxes(packed.footprints)[:, 0] > 115)) >= 10
+
+
+def test_a_setback_in_the_settings_counts():
+    packed = layoutopt.pack(shapely.box(0, 0, 200, 300), pitch=6, set={"layout.setback_m": 30})
+    assert_lawful(packed.footprints, shapely.box(30, 30, 170, 270), 6)

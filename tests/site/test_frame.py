@@ -67,3 +67,9 @@ def test_an_island_that_the_climate_lacks_is_laid_out_and_says_so(lat, lon):
     parcel = layoutopt.design(on_map(star(1), lat=lat, lon=lon, crs=4326), mount="fixed-1v").parcels.iloc[0]
     assert parcel["status"] == "ok"
     assert "lacks this island" in parcel["message"]
+
+
+@pytest.mark.parametrize(("lat", "lon", "crs", "toward"), [(-26, 29.1, 2053, 0), (49.8, 15.5, 5513, 173)])
+def test_a_grid_that_counts_south_and_west_leaves_the_modules_facing_the_equator(lat, lon, crs, toward):
+    layout = layoutopt.design(on_map(star(1), lat=lat, lon=lon, crs=crs), mount="fixed-2v", azimuth="grid")
+    assert abs((layout.parcels["azim_deg"][0] - toward + 180) % 360 - 180) < 0.5

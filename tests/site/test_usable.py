@@ -177,3 +177,30 @@ def test_roads_drawn_as_closed_lines_are_followed(tmp_path):
     drawing.saveas(tmp_path / "loop.dxf")
     layout = layoutopt.design(land, mount="fixed-1v", set={"roads.lines": tmp_path / "loop.dxf", "roads.crs": 25830})
     assert layout.roads["length_m"].sum() == pytest.approx(800, rel=1e-3)
+
+
+def test_an_exclusion_by_flag_adds_to_those_of_the_settings(tmp_path):
+    on_map(shapely.box(-200, -200, 0, 200)).to_file(tmp_path / "half.gpkg")
+    config, corner = {"exclude": [{"path": tmp_path / "half.gpkg"}]}, on_map(shapely.box(100, 100, 200, 200))
+    layout = layoutopt.design(on_map(SQUARE), mount="fixed-1v", setback=0, config=config, exclude=corner)
+    assert layout.parcels["usable_ha"][0] == pytest.approx(7, rel=1e-5)
+
+
+@pytest.mark.parametrize("crs", [4326, 3857, 25830])
+def test_a_long_straight_line_keeps_its_buffer_from_any_crs(crs):
+    line = shapely.LineString([(-90_000, 9000), (-15_000, 0), (15_000, 0), (90_000, 9000)])
+    layout = layoutopt.design(on_map(SQUARE), mount="fixed-1v", exclude={"path": on_map(line, crs=crs), "buffer": 20})
+    assert line.distance(on_ground(layout.usable)[0]) == pytest.approx(20, abs=0.2)
+
+
+def test_a_road_in_the_bay_of_a_pond_is_joined_to_the_rest():
+    pond = shapely.box(100, 100, 300, 400) - shapely.box(130, 130, 270, 400)
+    layout = layoutopt.design(on_map(shapely.box(0, 0, 400, 500) - pond), mount="tracker-1v", roads=100)
+    assert shapely.union_all(on_ground(layout.roads)).buffer(0.01).geom_type == "Polygon"
+
+
+def test_settings_that_have_no_effect_are_pointed_out():
+    layout = layoutopt.design(on_map(SQUARE), mount="tracker-1v", tilt=20, offsets="5x5", set={"site.slope_deg": 9})
+    assert layout.parcels["message"][0].count("not used") == 3
+    with pytest.raises(layoutopt.SettingsError, match="slopes come from dem"):
+        layoutopt.design(on_map(SQUARE), slope=9)
