@@ -10,6 +10,7 @@ from layoutopt.energy import Field, Slope, annual, hourly, monthly, prepare
 from layoutopt.equipment.mounts import one_mount
 from layoutopt.settings import Settings
 from layoutopt.settings.load import Assignments, Config, load_settings
+from layoutopt.spacing.rule import facing_notes
 from layoutopt.spacing.summary import sloping_rows
 from layoutopt.weather.clock import check_timezone
 from layoutopt.weather.source import WeatherSource
@@ -29,7 +30,11 @@ class Simulation:
         rows, slopes, notes = sloping_rows(mount, self.lat, settings)
         self._case = prepare(weather, settings), rows, settings, Field(slopes=(Slope(1, *slopes),))
         year = annual(*self._case)
-        self.mount, self.weather, self.message = mount.name, weather.name, "; ".join(notes + weather_notes)
+        self.mount, self.weather, self.message = (
+            mount.name,
+            weather.name,
+            "; ".join(notes + facing_notes(rows, self.lat) + weather_notes),
+        )
         self.pitch_m, self.gcr, self.tilt_deg, self.azimuth_deg = (
             rows.pitch_m,
             rows.gcr,

@@ -25,6 +25,8 @@ def parse_exclusion(text: str) -> dict[str, Any]:
     if os.path.exists(text):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         return {"path": text}
     path, *options = re.split(r",\s*(?=[a-z_-]+=)", text)
+    if bare := re.search(r",\s*([\d.]+)$", path):
+        raise SettingsError(f"--exclude {text} has a number with no name. Write it as ,buffer={bare[1]}.")
     entry = {"path": path}
     for name, _, value in (option.partition("=") for option in options):
         if (name := name.replace("-", "_")) not in _OPTIONS:

@@ -83,6 +83,11 @@ class Inputs:
         self.name = Path(source).stem.removesuffix(".gdb") if is_path else "parcels"
         named = [*[source] * is_path, *(each.path for each in settings.exclude), lines]
         self.files = [file for path in named if path and path not in frames for file in source_files(Path(path))]
+        # A layer of the input that serves as an exclusion or as roads has been read after all.
+        uses = [(each.path, each.layer) for each in settings.exclude] + [(lines, settings.roads.layer)]
+        self._layers_used = [
+            layer for path, layer in uses if is_path and path and Path(path).resolve() == Path(source).resolve()
+        ]
         self._elevations = Elevations(settings.terrain) if settings.terrain.dem else None
 
     def __enter__(self) -> Self:
@@ -95,9 +100,14 @@ class Inputs:
     def __len__(self) -> int:
         return len(self.parcels.ids)
 
+    def _is_outdated(self, note: str) -> bool:
+        unread = note.removeprefix("layers without polygons were left unread ")
+        return unread != note and any(layer is None or unread == f"({layer})" for layer in self._layers_used)
+
     def task(self, index: int) -> Task:
         parcels, (lon, lat) = self.parcels, self.parcels.lonlat[index].tolist()
-        task = Task(parcels.ids[index], parcels.outlines[index], lon, lat, [*parcels.notes[index], *self._notes])
+        own_notes = [note for note in parcels.notes[index] if not self._is_outdated(note)]
+        task = Task(parcels.ids[index], parcels.outlines[index], lon, lat, own_notes + self._notes)
         task.problem = parcels.problems[index]
         if task.problem:
             return task

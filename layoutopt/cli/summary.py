@@ -62,6 +62,8 @@ def _ranking(layout: Layout) -> None:
         + "."
     )
     print(f"In all {parcels['dc_kwp'].sum() / 1000:,.1f} MWp and {parcels['energy_mwh'].sum() / 1000:,.1f} GWh a year.")
+    if nested := parcels["message"].str.contains("it lies inside ").sum():
+        print(f"That counts the land of {nested:,} parcels twice, as they lie inside others.")
     chosen = layout.options[layout.options["chosen"] & (layout.options["modules"] > 0)]
     best = chosen.sort_values(objective.column, ascending=objective.sense < 0, kind="stable").head(_RANKED)
     best = best.merge(parcels[["parcel", "area_ha"]], on="parcel")

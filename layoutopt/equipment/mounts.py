@@ -107,6 +107,12 @@ def mount_names(settings: Settings) -> list[str]:
 
 def chosen_mounts(settings: Settings, default: tuple[str, ...] = USUAL_MOUNTS) -> tuple[Mount, ...]:
     """The mounts to compare. `best` stands for every built-in mount and every one in the settings."""
+    for name, own in settings.mounts.items():
+        if own.type is None and name not in _built_in():
+            raise SettingsError(
+                f"mounts.{name} needs a type and tables, or else the name of a built-in mount. "
+                f"{choices(name, _built_in())}"
+            )
     asked = settings.layout.mount or default
     names = [name for choice in asked for name in (mount_names(settings) if choice == "best" else [choice])]
     return tuple(build_mount(name, settings) for name in dict.fromkeys(names))

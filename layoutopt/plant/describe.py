@@ -8,6 +8,7 @@ from layoutopt.plant.result import Details, Row
 from layoutopt.search.best import Choice
 from layoutopt.search.trial import Design
 from layoutopt.site.frame import Frame, Link
+from layoutopt.spacing.rule import facing_notes
 
 _LIGHT = ("ghi", "poa_nominal", "poa_shaded", "poa_effective", "rear")
 
@@ -40,7 +41,7 @@ def figures(design: Design) -> Row:
 
 def design_notes(design: Design, row: Row) -> list[str]:
     """What a user should know of one mount's design, whose figures are in `row`."""
-    site, notes = design.course.site, list(design.notes)
+    site, notes = design.course.site, [*design.notes, *facing_notes(design.rows, design.course.site.lat)]
     if not len(design.placed):
         return notes
     if site.target_modules and design.room_modules < site.target_modules:

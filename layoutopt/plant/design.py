@@ -41,6 +41,10 @@ def _choices(site: Site, job: Job) -> tuple[list[Choice], list[str]]:
     return found, notes
 
 
+def _size(area: shapely.Geometry) -> str:
+    return f"{area.area / 1e4:.2f} ha" if area.area >= 100 else f"{area.area:.0f} m²"
+
+
 def _why_empty(design: Design) -> str:
     site = design.course.site
     if site.land.usable.is_empty:
@@ -78,17 +82,18 @@ def _design(task: Task, job: Job) -> Result:
         *task.notes,
         *skipped,
         chosen["message"],
-        *(f"{area.area / 1e4:.2f} ha lost to {cause}" for cause, area in lost.items() if cause != NO_HEIGHT),
-        f"{unknown.area / 1e4:.2f} ha has no height and was left out" if NO_HEIGHT in lost else "",
+        *(f"{_size(area)} lost to {cause}" for cause, area in lost.items() if cause != NO_HEIGHT),
+        f"{_size(unknown)} has no height and was left out" if NO_HEIGHT in lost else "",
         *site_notes,
     ]
+    roads, usable = draw.roads_and_land(design)
     drawing = draw.Drawing(frame, to_result, in_degrees=job.out_crs.is_geographic)
     parcel = chosen | {
         "parcel": task.parcel,
         "status": "ok" if len(design.placed) else "empty",
         "message": "; ".join(filter(None, notes)),
         "area_ha": frame.outline.area / 1e4,
-        "usable_ha": design.course.land.area / 1e4,
+        "usable_ha": usable.area / 1e4,
         "weather": site.sky.weather.name,
         "geometry": areas(sound(shapely.transform(task.outline, drawing.from_input))),
     }
@@ -96,7 +101,7 @@ def _design(task: Task, job: Job) -> Result:
     if len(design.placed):
         result.details = describe.details(winner, frame, to_result)
     if not settings.output.summary_only:
-        result.rows |= draw.layer_rows(design, lost, drawing)
+        result.rows |= draw.layer_rows(site, usable, roads, lost, drawing)
         result.tables = draw.table_columns(design, drawing) if len(design.placed) else {}
     return result
 

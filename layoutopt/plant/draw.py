@@ -5,10 +5,12 @@ import shapely
 
 from layoutopt.arrays import Array
 from layoutopt.plant.result import Row
-from layoutopt.search.trial import Design
+from layoutopt.search.trial import Design, Site
 from layoutopt.site.frame import Frame, Link, sound, turned
 from layoutopt.site.standing import NO_HEIGHT
-from layoutopt.site.usable import Road, areas
+from layoutopt.site.usable import Road, areas, without
+
+_LEAST_LOSS_M2 = 1.0
 
 
 class Drawing:
@@ -56,21 +58,21 @@ def table_columns(design: Design, drawing: Drawing) -> Row:
     return columns
 
 
-def needed_roads(design: Design) -> list[Road]:
-    """The roads in the site frame, without those that serve no table."""
-    course, tables = design.course, design.tables
-    if not course.roads and not course.site.land.roads:
-        return []
-    tree = shapely.STRtree(shapely.points(np.column_stack([tables.x, tables.y]) @ course.turn.T))
-    reach_m = course.site.settings.roads.spacing_m or 0
-
-    def serves(road: Road) -> bool:
-        if road.kind == "perimeter":
-            return len(tree.query(shapely.polygons(shapely.get_exterior_ring(road.area)), "contains")) > 0
-        return road.kind == "own" or len(tree.query(road.area, "dwithin", reach_m)) > 0
-
+def roads_and_land(design: Design) -> tuple[list[Road], shapely.Geometry]:
+    """The roads that serve a table, and the usable land that they leave, in the site frame."""
+    course, land = design.course, design.course.site.land
+    if land.track is None:
+        return list(land.roads), land.usable
+    tree = shapely.STRtree(shapely.points(np.column_stack([design.tables.x, design.tables.y]) @ course.turn.T))
+    tracks = shapely.get_parts(land.track)
+    built_on = shapely.union_all(tracks[np.unique(tree.query(tracks, "contains")[0])])
+    reach_m = course.settings.roads.spacing_m or 0
     service = [road._replace(area=turned(road.area, course.turn.T)) for road in course.roads]
-    return [road for road in (*course.site.land.roads, *service) if serves(road)]
+    service = [
+        road for road in service if road.area.intersects(built_on) and len(tree.query(road.area, "dwithin", reach_m))
+    ]
+    others = [road for road in land.roads if road.kind == "own" or road.area.intersects(built_on)]
+    return others + service, without(land.usable, service)
 
 
 def lost_land(design: Design, unknown: shapely.Geometry) -> dict[str, shapely.Geometry]:
@@ -82,19 +84,19 @@ def lost_land(design: Design, unknown: shapely.Geometry) -> dict[str, shapely.Ge
         for cause, cells in course.ground.lost(course.land).items():
             built_on = shapely.union_all(footprints[tree.query(cells, "intersects")])
             lost[cause] = turned(areas(shapely.difference(cells, built_on)), course.turn.T)
-    return {cause: area for cause, area in lost.items() if area.area > 1}
+    return {cause: area for cause, area in lost.items() if area.area >= _LEAST_LOSS_M2}
 
 
-def layer_rows(design: Design, lost: dict[str, shapely.Geometry], drawing: Drawing) -> dict[str, list[Row]]:
-    course, site = design.course, design.course.site
-    usable = turned(course.land, course.turn.T) if course.roads else site.land.usable
+def layer_rows(
+    site: Site, usable: shapely.Geometry, roads: list[Road], lost: dict[str, shapely.Geometry], drawing: Drawing
+) -> dict[str, list[Row]]:
     contours = site.relief.contours(site.land.outline) if site.relief else ()
     width_m = site.settings.roads.width_m
     return {
         "usable": [] if usable.is_empty else [{"area_ha": usable.area / 1e4, "geometry": drawing.area(usable)}],
         "roads": [
             {"kind": kind, "length_m": length_m, "width_m": width_m, "geometry": drawing.area(area)}
-            for kind, length_m, area in needed_roads(design)
+            for kind, length_m, area in roads
         ],
         "lost": [
             {"cause": cause, "area_ha": area.area / 1e4, "geometry": drawing.area(area)} for cause, area in lost.items()

@@ -19,7 +19,7 @@ from layoutopt.reading.repair import MAX_CROSSINGS, TANGLED, crossings, mend, pa
 from layoutopt.reading.sources import read_layers, source_name
 from layoutopt.settings.land import InputSettings
 
-_CRS_SETTING = "its own crs setting"
+_CRS_SETTING = "its own crs setting (in --exclude, FILE,crs=EPSG:…)"
 
 
 def read_obstacles(

@@ -25,9 +25,10 @@ def _gain_note(best: Design, rule: Design, objective: str) -> str:
     if not len(rule.placed) or math.isnan(usual):
         return f"the rule's design has no figure for {objective}"
     shown = [f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}" for value in (found, usual)]
-    gain = f" {figure.sense * (found - usual) / abs(usual) + 0:.2%}" if usual else ""
+    share = f" {abs(found / usual - 1):.2%}" if usual else ""
+    verdict = f"gains{share} over" if figure.sense * (found - usual) >= 0 else f"within the limits loses{share} to"
     return (
-        f"the best design gains{gain} over the rule's ({figure.label} {shown[0]} at a pitch of "
+        f"the best design {verdict} the rule's ({figure.label} {shown[0]} at a pitch of "
         f"{best.rows.pitch_m:.2f} m, against {shown[1]} at {rule.rows.pitch_m:.2f} m)"
     )
 

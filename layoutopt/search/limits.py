@@ -43,6 +43,8 @@ def limit_notes(rows: Rows, lat: float, settings: Settings) -> list[str]:
     for limit_m, name in ((least_m, walkway if by_walkway else "search.max_gcr"), (most_m, "search.min_gcr")):
         if free.pitch and not notes and (off_m := abs(rows.pitch_m - limit_m)) <= _NEAR * limit_m:
             notes.append(f"the best pitch lies {'on' if off_m < 0.011 else 'near'} a limit ({name})")
+    if free.pitch and rows.gcr < search.min_gcr - 1e-9:
+        notes.append(f"search.min_gcr cannot be met, as the walkway allows a GCR of {rows.gcr:.3f} at most")
     for name in ("min_tilt_deg", "max_tilt_deg"):
         if free.tilt and abs(rows.tilt_deg - getattr(search, name)) < 0.3:
             notes.append(f"the best tilt lies on a limit (search.{name})")

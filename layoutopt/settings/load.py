@@ -45,7 +45,7 @@ FLAGS = {
     "summary_only": "output.summary_only",
 }
 # Two ways to say one thing: the stronger source's replaces the weaker source's.
-_RIVALS = {"layout.pitch": "gcr", "layout.gcr": "pitch", "roads.spacing_m": "lines", "roads.lines": "spacing_m"}
+_RIVALS = {"layout.pitch": "gcr", "layout.gcr": "pitch"}
 _KEYWORDS = ("builtin", "pvgis")
 
 

@@ -38,6 +38,15 @@ def stated_angles(mount: Mount, lat: float, layout: LayoutSettings) -> tuple[flo
     return tilt, mount.default_azimuth_deg(lat) if isinstance(layout.azimuth, str) else layout.azimuth % 360
 
 
+def facing_notes(rows: Rows, lat: float) -> list[str]:
+    """Other tools count the azimuth from the south, so their 0 is an easy slip."""
+    toward = rows.mount.default_azimuth_deg(lat)
+    is_away = math.cos(math.radians(rows.azimuth_deg - toward)) < -0.1
+    if rows.mount.type == "fixed" and rows.tilt_deg and abs(lat) > 10 and is_away:
+        return [f"the modules face away from the equator, which is at an azimuth of {toward:g}"]
+    return []
+
+
 def shade_free_pitch_m(
     mount: Mount,
     lat: float,

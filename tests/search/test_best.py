@@ -128,3 +128,9 @@ def test_row_length_and_open_fronts_come_from_the_layout():
     apart = shapely.MultiPolygon([shapely.box(0, 0, 48, 62), shapely.box(0, 100, 23, 162)])
     field = field_of(layoutopt.pack(apart, pitch=5)._placed)
     assert (field.row_length_m, field.front_share) == pytest.approx((61.77, 2 / 15), abs=1e-3)
+
+
+def test_a_limit_that_the_walkway_rules_out_is_named():
+    message = layoutopt.design(LAND, mount="fixed-2v", pitch="best", set={"search.min_gcr": 0.8}).parcels["message"][0]
+    assert "within the limits loses" in message
+    assert "search.min_gcr cannot be met" in message

@@ -204,3 +204,22 @@ def test_settings_that_have_no_effect_are_pointed_out():
     assert layout.parcels["message"][0].count("not used") == 3
     with pytest.raises(layoutopt.SettingsError, match="slopes come from dem"):
         layoutopt.design(on_map(SQUARE), slope=9)
+
+
+def test_land_with_no_table_gets_no_road():
+    stream = {"path": on_map(shapely.LineString([(60, -300), (60, 300)])), "buffer": 10}
+    layout = layoutopt.design(on_map(SQUARE), mount="fixed-2v", exclude=stream, roads=90, target_mwp=0.5)
+    sides = {bool(each.centroid.x > 60) for each in (*on_ground(layout.roads), *on_ground(layout.tables))}
+    assert len(sides) == 1
+    assert layout.parcels["usable_ha"][0] == pytest.approx(on_ground(layout.usable)[0].area / 1e4)
+
+
+def test_modules_that_face_the_pole_are_pointed_out():
+    assert "at an azimuth of 180" in layoutopt.design(on_map(SQUARE), mount="fixed-2v", azimuth=0).parcels["message"][0]
+    assert "at an azimuth of 0" in layoutopt.simulate(lat=-30, lon=24, mount="fixed-2v", azimuth=180).message
+
+
+def test_a_layer_that_serves_as_the_exclusion_is_not_called_unread(samples):
+    path = samples / "obstacles.gpkg"
+    alone, used = (layoutopt.design(path, mount="fixed-1v", exclude=each) for each in (None, f"{path},layer=obstacles"))
+    assert ["unread" in each.parcels["message"][0] for each in (alone, used)] == [True, False]

@@ -1,0 +1,1 @@
+"""Speed, memory and agreement, as ratios within one run. docs/benchmarks.md has the commands."""
