@@ -28,10 +28,13 @@ def land(
 
 
 def cost(shape: shapely.Geometry) -> tuple[float, float]:
-    """Seconds, and the growth of the peak resident memory in MB, in a process of its own."""
+    """Seconds, and the growth of the peak resident memory in MB, in a process of its own.
+
+    Only a first call is timed: in a second, a small case would reuse memory that a large one must ask for again.
+    """
     len(layoutopt.pack(shapely.box(0, 0, 99, 99), pitch=5.055).footprints)
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    time_s = seconds(lambda: layoutopt.pack(shape, pitch=5.055).footprints, 5)
+    time_s = seconds(lambda: layoutopt.pack(shape, pitch=5.055).footprints, 1)
     return time_s, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
 
 
@@ -45,7 +48,8 @@ def main() -> None:
     }
     with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool:
         for name, shapes in cases.items():
-            (small_s, small_mb), (large_s, large_mb) = pool.map(cost, shapes, 1)
+            costs = np.reshape(pool.map(cost, shapes * 5, 1), (5, 2, 2))
+            (small_s, small_mb), (large_s, large_mb) = np.median(costs, axis=0)
             print(
                 f"{name}: {small_s * 1e3:.1f} to {large_s * 1e3:.1f} ms ({large_s / small_s:.1f} times), "
                 f"{small_mb:.1f} to {large_mb:.1f} MB ({max(large_mb, 1) / max(small_mb, 1):.1f} times)"
