@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from layoutopt.arrays import Array
+from layoutopt.arrays import Array, many_objects
 from layoutopt.equipment.mounts import one_mount
 from layoutopt.errors import InputError, SettingsError, choices
 from layoutopt.packing.placement import rectangles
@@ -20,6 +20,7 @@ MAX_AREA_HA = 20_000
 MAX_EXTENT_KM = 200
 _FLAGS = ("mount", "pitch", "gcr", "tilt", "azimuth", "packing", "offsets", "roads", "target_mwp", "lat")
 _USUAL_LAT = 40.0
+_AT_ONCE = 4096
 _NO_ROADS = np.array([])
 _NOTHING = shapely.MultiPolygon()
 
@@ -41,10 +42,15 @@ class Packed:
         return single_tables(self._placed, self._plot.mount, self.tilt_deg)
 
     @cached_property
+    @many_objects()
     def footprints(self) -> Array:
         """One polygon for each table, by row and then along it."""
-        outlines = self._tables.outlines()
-        return rectangles((outlines.reshape(-1, 2) @ self._plot.turn.T + self._origin).reshape(-1, 5, 2))
+        # A few thousand at a time, so that their corners stay in the processor's cache.
+        pieces = [np.array([], object)]
+        for start in range(0, len(self._tables.row), _AT_ONCE):
+            outlines = self._tables.part(slice(start, start + _AT_ONCE)).outlines().reshape(-1, 2)
+            pieces.append(rectangles((outlines @ self._plot.turn.T + self._origin).reshape(-1, 5, 2)))
+        return np.concatenate(pieces)
 
     @property
     def kinds(self) -> Array:

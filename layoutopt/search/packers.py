@@ -44,6 +44,10 @@ class Tables(NamedTuple):
     backward: Array
     """Those of a dome's tables that face away from growing x."""
 
+    def part(self, some: slice) -> "Tables":
+        row, kind, x, y, width_m, length_m, backward = self
+        return Tables(row[some], kind[some], x[some], y[some], width_m, length_m[some], backward[some])
+
     def outlines(self, along: Array | float = 0.0) -> Array:
         """The plan view of tables with this rise per metre. A fixed table's low edge is its second side."""
         length_m = self.length_m / np.hypot(1, along)
