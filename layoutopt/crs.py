@@ -10,6 +10,8 @@ from pyproj.exceptions import CRSError
 from layoutopt.errors import InputError, SettingsError
 from layoutopt.text import read_text
 
+GEOD = pyproj.Geod(ellps="WGS84")
+
 # The grids that PROJ would fetch give away where a parcel is.
 pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
 

@@ -12,12 +12,11 @@ from layoutopt.errors import InputError, SettingsError, choices
 from layoutopt.packing.placement import rectangles
 from layoutopt.search.packers import Tables, single_tables
 from layoutopt.search.plot import Plot, asked_angles
+from layoutopt.settings.land import MAX_AREA_HA, MAX_EXTENT_KM
 from layoutopt.settings.load import Assignments, Config, load_settings
 from layoutopt.site.usable import areas, usable_land
 from layoutopt.spacing.rule import check_pitch, given_pitch_m, space_rows
 
-MAX_AREA_HA = 20_000
-MAX_EXTENT_KM = 200
 _FLAGS = ("mount", "pitch", "gcr", "tilt", "azimuth", "packing", "offsets", "roads", "target_mwp", "lat")
 _USUAL_LAT = 40.0
 _AT_ONCE = 4096

@@ -34,7 +34,7 @@ def design(
     offsets, setback, exclude, roads, target_mwp, dem, weather, layer, crs, id_field, out_crs and summary_only.
 
     Args:
-        output: The layout file. With one, results are written as they come and memory does not grow with the batch.
+        output: The layout file. With one, results are written as they come and do not pile up in memory.
         to: Formats to export beside that file.
         config: A TOML file, a mapping of the same shape, or `Settings`.
         set: Single settings, as {"energy.sky": "isotropic"} or ["energy.sky=isotropic"].

@@ -74,7 +74,7 @@ class Inputs:
             Features(frames.get(each.path, each.path), each, parcels, settings) for each in settings.exclude
         ]
         lines = settings.roads.lines
-        self._roads = own_roads(frames.get(lines, lines), parcels, settings) if lines else None
+        self._roads = own_roads(parcels, settings) if lines else None
         self._features = [*self._exclusions, *filter(None, [self._roads])]
         self._notes += [note for features in self._features for note in features.notes]
         if Path(settings.weather.source).is_file():

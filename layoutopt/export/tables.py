@@ -8,14 +8,13 @@ import pyproj
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.crs import WGS84
+from layoutopt.crs import GEOD, WGS84
 from layoutopt.equipment.mounts import Mount, Table
 from layoutopt.errors import InputError
 from layoutopt.export.route import Routes
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.layoutfile.schema import TERRAIN_COLUMNS
 
-_GEOD = pyproj.Geod(ellps="WGS84")
 _SIZE_TOLERANCE = 0.002
 
 
@@ -86,7 +85,7 @@ class Tables:
         """The true bearing and the length on the ground of each side."""
         start = self.corners(WGS84, np.arange(len(self)))
         end = np.roll(start, -1, axis=1)
-        bearing_deg, _, length_m = _GEOD.inv(start[..., 0], start[..., 1], end[..., 0], end[..., 1])
+        bearing_deg, _, length_m = GEOD.inv(start[..., 0], start[..., 1], end[..., 0], end[..., 1])
         return bearing_deg, length_m
 
     @cached_property

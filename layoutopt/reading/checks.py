@@ -5,7 +5,7 @@ import pyproj
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.crs import WGS84, crs_label
+from layoutopt.crs import GEOD, WGS84, crs_label
 from layoutopt.reading.layer import Layer
 from layoutopt.reading.whereabouts import (
     FAR_GIVEN_DEG,
@@ -16,12 +16,10 @@ from layoutopt.reading.whereabouts import (
     outside_deg,
     to_lonlat,
 )
+from layoutopt.settings.land import MAX_AREA_HA, MAX_EXTENT_KM
 
-MAX_AREA_HA = 20_000
-MAX_EXTENT_KM = 200
 MAX_VERTICES = 2_000_000
 _LOCAL_GRID_SIZE = 50_000
-_GEOD = pyproj.Geod(ellps="WGS84")
 
 
 def middles(shapes: Array) -> Array:
@@ -106,4 +104,4 @@ def _cure(crs: pyproj.CRS) -> str:
 
 def _distance_m(start: Array, end: Array, crs: pyproj.CRS) -> Array:
     ends = np.hstack([convert(start, crs, WGS84), convert(end, crs, WGS84)])
-    return np.array(_GEOD.inv(*ends.T.tolist())[2])
+    return np.array(GEOD.inv(*ends.T.tolist())[2])

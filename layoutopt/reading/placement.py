@@ -8,14 +8,13 @@ import pyproj
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.crs import WGS84, crs_label, parse_crs
+from layoutopt.crs import GEOD, WGS84, crs_label, parse_crs
 from layoutopt.errors import InputError, SettingsError
 from layoutopt.reading.layer import Layer, drop_absurd
 from layoutopt.reading.whereabouts import FAR_STATED_DEG, convert, likelihood, outside_deg, to_lonlat
 from layoutopt.settings.land import METRES_PER_UNIT, InputSettings
 
 MAX_GUESSED_SPAN_DEG = 0.5
-_GEOD = pyproj.Geod(ellps="WGS84")
 _CHUNK = 2000
 _EASTING_FIRST = "the first coordinate, or x, was taken as the easting (input.axis_order says otherwise)"
 
@@ -165,7 +164,7 @@ def _place_local_grid(layer: Layer, options: InputSettings, crs: pyproj.CRS, nam
             "Give it as [easting, northing], or [longitude, latitude]."
         )
     (lon, lat), ahead = convert(known + np.array([(0, 0), (0, 1 if crs.is_projected else 1e-5)]), crs, WGS84)
-    bearing_deg = _GEOD.inv(lon, lat, *ahead)[0] + options.rotation_deg
+    bearing_deg = GEOD.inv(lon, lat, *ahead)[0] + options.rotation_deg
     if options.unit:
         unit, unit_m = str(options.unit), METRES_PER_UNIT[options.unit]
     elif layer.unit:
@@ -178,7 +177,7 @@ def _place_local_grid(layer: Layer, options: InputSettings, crs: pyproj.CRS, nam
     def lay_off(points: Array) -> Array:
         x, y = ((points - (options.local_point or (0, 0))) * unit_m).T
         azimuth_deg, distance_m = bearing_deg + np.degrees(np.arctan2(x, y)), np.hypot(x, y)
-        lonlat = _GEOD.fwd([lon] * len(x), [lat] * len(x), azimuth_deg.tolist(), distance_m.tolist())[:2]
+        lonlat = GEOD.fwd([lon] * len(x), [lat] * len(x), azimuth_deg.tolist(), distance_m.tolist())[:2]
         return convert(np.column_stack(lonlat), WGS84, crs)
 
     move(layer, lay_off)
@@ -194,7 +193,7 @@ def _unwrap(layer: Layer, crs: pyproj.CRS) -> None:
     if crs.is_geographic:
         period = math.tau / crs.axis_info[0].unit_conversion_factor
     elif crs.to_epsg() in (3857, 3395):
-        period = math.tau * _GEOD.a
+        period = math.tau * GEOD.a
     else:
         return
     west, _, east, _ = shapely.bounds(layer.shapes).T

@@ -48,13 +48,13 @@ def choose(site: Site, mount: Mount) -> Choice:
     from layoutopt.search.angles import AngleSearch
     from layoutopt.search.pitch import best_pitch
 
-    courses = [start]
+    others = []
     if free.tilt or free.azimuth:
         leaders = AngleSearch(site, mount, tilt_deg, azimuth_deg).run(2 if free.pitch or site.relief else 8)
-        courses += [Course(site, mount, *angles) for angles in leaders if angles != (tilt_deg, azimuth_deg)]
+        others = [Course(site, mount, *angles) for angles in leaders if angles != (tilt_deg, azimuth_deg)]
     least_m, most_m = pitch_range_m(mount, tilt_deg, settings)
     finalists = [rule] if not free.pitch or least_m - 1e-9 <= rule.rows.pitch_m <= most_m + 1e-9 else []
-    finalists += [best_pitch(course) if free.pitch else course.usual() for course in courses]
+    finalists += map(best_pitch, [start, *others]) if free.pitch else map(Course.usual, others)
     best = max(finalists, key=lambda design: design.score)
     if not len(best.placed):
         return Choice(best, None)

@@ -66,9 +66,8 @@ class Plot:
             lines = service_roads(usable, turned(land.track, self.turn), stock, given.spacing_m, given.width_m)
             self.roads = [road("service", line, given.width_m, square_ends=len(line.coords) == 2) for line in lines]
         self.land = without(usable, self.roads)
-        anchors = [
-            each.area for each in self.roads if np.ptp(each.area.bounds[1::2]) < given.width_m + 1e-6
-        ]  # no detour
+        # Tables sit against the straight roads, and not against a detour.
+        anchors = [each.area for each in self.roads if np.ptp(each.area.bounds[1::2]) < given.width_m + 1e-6]
         if layout.packing == "slide":  # the grid does not follow a road that runs askew
             anchors += [turned(each.area, self.turn) for each in land.roads if each.kind == "own"]
         self.packer = packer_for(self.land, stock, layout, shapely.union_all(anchors) if anchors else None)

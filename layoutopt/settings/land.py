@@ -11,6 +11,8 @@ Pitch = Literal["rule", "best"] | Annotated[float, Field(gt=0, le=1000)]
 Tilt = Literal["latitude", "best"] | Annotated[float, Field(ge=0, le=85)]
 Azimuth = Literal["equator", "edge", "grid", "best"] | Annotated[float, Field(ge=-360, le=360)]
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us-ft": 1200 / 3937, "in": 0.0254}
+MAX_AREA_HA = 20_000
+MAX_EXTENT_KM = 200
 USUAL_MOUNTS = ("tracker-1v", "tracker-2v", "fixed-2v")
 
 

@@ -96,11 +96,11 @@ class Features:
         return Nearby(self._crs, shapes, self._buffers_m[found])
 
 
-def own_roads(source: Any, parcels: Parcels, settings: Settings) -> Features:
+def own_roads(parcels: Parcels, settings: Settings) -> Features:
     """The centre lines of `roads.lines`."""
     given = settings.roads
     as_exclusion = ExclusionSettings(path=str(given.lines), layer=given.layer, crs=given.crs, buffer_m=given.width_m)
-    roads = Features(source, as_exclusion, parcels, settings)
+    roads = Features(given.lines, as_exclusion, parcels, settings)
     if Path(roads.name).suffix.lower() == ".dxf":  # in a drawing, a closed line is read as an area
         roads.shapes = np.where(shapely.area(roads.shapes) > 0, shapely.boundary(roads.shapes), roads.shapes)
     if (shapely.get_dimensions(roads.shapes) != 1).any():

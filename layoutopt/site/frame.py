@@ -9,10 +9,10 @@ import pyproj
 import shapely
 
 from layoutopt.arrays import Array
+from layoutopt.crs import GEOD
 from layoutopt.errors import InputError, SettingsError
 
 WGS84 = pyproj.CRS(4326)
-_GEOD = pyproj.Geod(ellps="WGS84")
 _MAX_SCALE_ERROR = 0.005
 
 
@@ -124,7 +124,7 @@ class Frame:
             raise InputError("Outside the CRS: a corner has no place on the globe. Check the CRS and the outline.")
         self._origin = shapely.get_coordinates(shapely.centroid(sound(on_grid)))[0]
         self.lon, self.lat = self._utm.transform(self._origin[0], self._origin[1], direction="INVERSE")
-        ends = _GEOD.fwd([self.lon] * 2, [self.lat] * 2, [180, 0], [50, 50])
+        ends = GEOD.fwd([self.lon] * 2, [self.lat] * 2, [180, 0], [50, 50])
         east, north = np.diff(self._utm.transform(ends[0], ends[1]))[:, 0] / 100
         self._to_grid = np.array([[north, -east], [east, north]])
         self._to_site = self._to_grid.T / (east**2 + north**2)
@@ -161,7 +161,7 @@ def fit_for_measuring(crs: pyproj.CRS, lonlat: Array) -> bool:
     project = transformer(WGS84, crs).transform
     here = np.array(project(lon, lat))
     scales = [
-        np.hypot(*(project(*_GEOD.fwd(lon, lat, np.full(len(lon), bearing), np.full(len(lon), 100))[:2]) - here))
+        np.hypot(*(project(*GEOD.fwd(lon, lat, np.full(len(lon), bearing), np.full(len(lon), 100))[:2]) - here))
         for bearing in (0, 45, 90)
     ]
     return bool(
