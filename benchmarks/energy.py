@@ -11,14 +11,14 @@ import time
 from collections.abc import Callable
 
 from benchmarks.sam import WEATHER_FILE, pvwatts_seconds
-from layoutopt.energy import Field, Slope, annual, hourly, monthly, prepare
+from layoutopt.energy import ArrayGeometry, Slope, annual, hourly, monthly, prepare
 from layoutopt.equipment.mounts import build_mount
+from layoutopt.model.mount import Rows
 from layoutopt.settings import load_settings
-from layoutopt.spacing.rule import Rows
 from layoutopt.weather.source import WeatherSource
 
 LEAST_RATIO = 30
-PLANT = Field(row_length_m=200, front_share=0.02)
+PLANT = ArrayGeometry(row_length_m=200, front_share=0.02)
 HILL = dataclasses.replace(
     PLANT, slopes=tuple(Slope(0.2, rise, rise / 2, 0.02) for rise in (-0.1, -0.05, 0, 0.05, 0.1))
 )
@@ -40,7 +40,9 @@ def main() -> int:
     weather, _ = WeatherSource(settings.weather).at(None, None)
     sky = prepare(weather, settings)
 
-    def job(model: Callable[..., object], name: str, field: Field, bifaciality: float = 0) -> Callable[[int], object]:
+    def job(
+        model: Callable[..., object], name: str, field: ArrayGeometry, bifaciality: float = 0
+    ) -> Callable[[int], object]:
         own = load_settings(settings, {"module.bifaciality": bifaciality})
         mount = build_mount(name, own)
         rows = functools.partial(Rows, mount, mount.default_tilt_deg(weather.lat))

@@ -12,8 +12,8 @@ import pandas as pd
 
 from layoutopt.energy import Yield, annual, prepare
 from layoutopt.equipment.mounts import build_mount
+from layoutopt.model.mount import Rows
 from layoutopt.settings import load_settings
-from layoutopt.spacing.rule import Rows
 from layoutopt.weather.model import Weather
 from layoutopt.weather.source import WeatherSource
 

@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from layoutopt.api.simulation import Simulation, simulate
     from layoutopt.api.spacing import row_spacing
     from layoutopt.api.study import study
+    from layoutopt.api.study_result import Study
     from layoutopt.layout import Layout
     from layoutopt.settings import Settings
     from layoutopt.spacing.summary import Spacing
-    from layoutopt.studies.result import Study
 
 # Each name is imported when it is first used, so that `layoutopt --help` answers at once.
 _HOMES = {
@@ -24,7 +24,7 @@ _HOMES = {
     "Settings": "settings",
     "Simulation": "api.simulation",
     "Spacing": "spacing.summary",
-    "Study": "studies.result",
+    "Study": "api.study_result",
     "design": "api.plants",
     "load": "api.plants",
     "pack": "api.packing",

@@ -8,12 +8,12 @@ import pytest
 from pytest import approx
 
 import layoutopt
-from layoutopt.economics.figures import Appraisal
-from layoutopt.economics.market import Prices, Sales
 from layoutopt.energy import annual, prepare
 from layoutopt.equipment.mounts import build_mount
+from layoutopt.finance.figures import Appraisal
+from layoutopt.finance.market import Prices, Sales
+from layoutopt.model.mount import Rows
 from layoutopt.settings import load_settings
-from layoutopt.spacing.rule import Rows
 from layoutopt.studies.points import table
 from layoutopt.studies.rectangle import Rectangle, Shape
 from layoutopt.weather.monthly import builtin_weather

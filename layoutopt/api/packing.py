@@ -7,18 +7,19 @@ import numpy as np
 import shapely
 
 from layoutopt.arrays import Array, many_objects
+from layoutopt.designs.search.packers import Tables, single_tables
+from layoutopt.designs.search.plot import Plot, asked_angles
 from layoutopt.equipment.mounts import one_mount
 from layoutopt.errors import InputError, SettingsError, choices
-from layoutopt.packing.placement import rectangles
-from layoutopt.search.packers import Tables, single_tables
-from layoutopt.search.plot import Plot, asked_angles
-from layoutopt.settings.land import MAX_AREA_HA, MAX_EXTENT_KM
-from layoutopt.settings.load import Assignments, Config, load_settings
-from layoutopt.site.usable import areas, usable_land
+from layoutopt.geo.shapes import areas, rectangles
+from layoutopt.settings.input import MAX_AREA_HA, MAX_EXTENT_KM
+from layoutopt.settings.load import Assignments, Config, layered
+from layoutopt.site.usable import usable_land
 from layoutopt.spacing.rule import check_pitch, given_pitch_m, space_rows
 
-_FLAGS = ("mount", "pitch", "gcr", "tilt", "azimuth", "packing", "offsets", "roads", "target_mwp", "lat")
+_FLAGS = ("preset", "mount", "pitch", "gcr", "tilt", "azimuth", "packing", "offsets", "roads", "target_mwp", "lat")
 _USUAL_LAT = 40.0
+_DEGREES_SPAN = 1.0  # no module fits in this many metres, and no parcel spans this many degrees
 _AT_ONCE = 4096
 _NO_ROADS = np.array([])
 _NOTHING = shapely.MultiPolygon()
@@ -79,6 +80,11 @@ def _checked(polygon: Any) -> tuple[shapely.Geometry, Array]:
             f"The polygon is beyond the limits of {MAX_AREA_HA:,} ha and {MAX_EXTENT_KM} km, or is not finite. "
             "Check that it is in metres, or split it."
         )
+    if (np.abs(points) <= (360, 90)).all() and np.ptp(points, axis=0).max() < _DEGREES_SPAN:
+        raise InputError(
+            f"The polygon is only {np.ptp(points, axis=0).max():.3g} across, so it seems to be in degrees, and pack "
+            "takes metres. Project it first, or give it to layoutopt.design in a GeoSeries with its CRS."
+        )
     land = shapely.transform(polygon, lambda points: points - origin)
     return land if land.is_valid else areas(shapely.make_valid(land, method="structure")), origin
 
@@ -101,9 +107,7 @@ def pack(
     """
     if unknown := [name for name in flags if name not in _FLAGS]:
         raise SettingsError(f"pack has no option {unknown[0]}. {choices(unknown[0], _FLAGS)}")
-    settings = load_settings(config, set, setback=setback, **flags)
-    if "setback_m" not in settings.layout.model_fields_set:
-        settings = settings.model_copy(update={"layout": settings.layout.model_copy(update={"setback_m": 0.0})})
+    settings = layered([{"layout": {"setback_m": 0}}, config], set, flags | {"setback": setback})
     if settings.exclude or settings.terrain.dem or settings.roads.lines:
         raise SettingsError("pack has no map to place exclusions, road lines or terrain on. Use layoutopt.design.")
     mount, layout, lat = one_mount(settings), settings.layout, settings.site.lat

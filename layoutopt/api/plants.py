@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from layoutopt.api.sources import exclusions
-from layoutopt.batch.inputs import Inputs
-from layoutopt.batch.run import Running, run_batch
+from layoutopt.engine.inputs import Inputs
+from layoutopt.engine.run import Running, run_batch
 from layoutopt.errors import SettingsError
 from layoutopt.layout import Layout, PathLike, listed
 from layoutopt.layoutfile.contents import Contents

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from layoutopt.api.spacing import refuse_parcel_words
-from layoutopt.energy import Field, Slope, annual, hourly, monthly, prepare
+from layoutopt.energy import ArrayGeometry, Slope, annual, hourly, monthly, prepare
 from layoutopt.equipment.mounts import one_mount
+from layoutopt.model.note import as_notes, message
 from layoutopt.settings import Settings
 from layoutopt.settings.load import Assignments, Config, load_settings
 from layoutopt.spacing.rule import facing_notes
@@ -28,12 +29,12 @@ class Simulation:
         self.lat = weather.lat if site.lat is None else site.lat
         self.lon = weather.lon if site.lon is None else site.lon
         rows, slopes, notes = sloping_rows(mount, self.lat, settings)
-        self._case = prepare(weather, settings), rows, settings, Field(slopes=(Slope(1, *slopes),))
+        self._case = prepare(weather, settings), rows, settings, ArrayGeometry(slopes=(Slope(1, *slopes),))
         year = annual(*self._case)
         self.mount, self.weather, self.message = (
             mount.name,
             weather.name,
-            "; ".join(notes + facing_notes(rows, self.lat) + weather_notes),
+            message(notes + facing_notes(rows, self.lat) + as_notes("weather-remark", weather_notes)),
         )
         self.pitch_m, self.gcr, self.tilt_deg, self.azimuth_deg = (
             rows.pitch_m,

@@ -11,6 +11,9 @@ _OPTIONS = {
     "buffer": "buffer_m",
     "buffer_m": "buffer_m",
     "buffer_field": "buffer_field",
+    "height": "height_m",
+    "height_m": "height_m",
+    "height_field": "height_field",
     "layer": "layer",
     "crs": "crs",
 }

@@ -8,20 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from layoutopt.api.sources import exclusions
-from layoutopt.batch.inputs import Inputs
-from layoutopt.economics.market import Prices
+from layoutopt.api.study_result import Study, page_path
+from layoutopt.designs.search.trial import Site
+from layoutopt.designs.task import Job, Task, survey
+from layoutopt.engine.inputs import Inputs
 from layoutopt.errors import InputError, SettingsError, choices
-from layoutopt.plant.task import Job, Task, survey
+from layoutopt.finance.market import Prices
+from layoutopt.geo.frame import Frame, Link
+from layoutopt.model.note import Note, as_notes, note
 from layoutopt.progress import Report, reporter
-from layoutopt.search.trial import Site
 from layoutopt.settings import Settings
-from layoutopt.settings.load import Assignments, Config, load_settings
-from layoutopt.site.frame import Frame, Link
+from layoutopt.settings.load import Assignments, Config
 from layoutopt.studies.brief import study_settings
 from layoutopt.studies.parcel import Parcel
 from layoutopt.studies.plant import Subject
 from layoutopt.studies.rectangle import Rectangle
-from layoutopt.studies.result import Study, page_path
 from layoutopt.studies.run import run_study
 from layoutopt.weather.source import WeatherSource
 
@@ -36,7 +37,7 @@ def _on_site(settings: Settings) -> Subject:
         return Rectangle(varied, source(varied.weather).at(varied.site.lat, varied.site.lon)[0], Prices.read(varied))
 
     lat, lon = weather.lat if site.lat is None else site.lat, weather.lon if site.lon is None else site.lon
-    return Subject(build, lat, lon, weather.name, notes)
+    return Subject(build, lat, lon, weather.name, as_notes("weather-remark", notes))
 
 
 def _read(source: Any, parcel: str | None, settings: Settings, frames: Mapping[str, Any]) -> tuple[Task, Job]:
@@ -48,20 +49,20 @@ def _read(source: Any, parcel: str | None, settings: Settings, frames: Mapping[s
     if task.problem:
         raise InputError(f"Parcel {task.parcel} cannot be studied. {task.problem}")
     if parcel is None and len(ids) > 1:
-        task.notes.insert(0, f"this is {task.parcel}, the first of {len(ids):,} parcels: choose another with --parcel")
+        task.notes.insert(0, note("study-first-parcel", parcel=task.parcel, count=len(ids)))
     return task, inputs.job
 
 
 def _on_parcel(source: Any, parcel: str | None, settings: Settings, frames: Mapping[str, Any]) -> Subject:
     first = _read(source, parcel, settings, frames)
 
-    def surveyed(varied: Settings) -> tuple[Site, list[str]]:
+    def surveyed(varied: Settings) -> tuple[Site, list[Note]]:
         same_files = all(getattr(varied, name) == getattr(settings, name) for name in ("input", "weather", "roads"))
         task, job = first if same_files else _read(source, parcel, varied, frames)
         job = replace(job, settings=varied, prices=Prices.read(varied))
         frame = Frame(job.crs, task.outline, task.lon, task.lat)
         site, unknown, notes = survey(task, job, frame, Link(job.crs, job.out_crs, frame.place))
-        return site, notes + [f"{unknown.area / 1e4:.2f} ha has no height and was left out"] * (unknown.area >= 50)
+        return site, notes + [note("no-height", area=f"{unknown.area / 1e4:.2f} ha")] * (unknown.area >= 50)
 
     task, (site, notes) = first[0], surveyed(settings)
     return Subject(
@@ -99,7 +100,7 @@ def study(
         progress: True shows a bar. A function is called with the steps done and their total.
     """
     flags["exclude"], frames = exclusions(flags.get("exclude"))
-    settings, notes = study_settings(load_settings(config, set, **flags), on_parcel=parcels is not None)
+    settings, notes = study_settings(config, set, flags, on_parcel=parcels is not None)
     path = None if output is None else page_path(output)
     if parcels is not None:
         source = Path(parcels).expanduser() if isinstance(parcels, os.PathLike) else parcels

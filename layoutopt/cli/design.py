@@ -15,6 +15,7 @@ def design(
         Path | None, typer.Option("--output", "-o", metavar="LAYOUT.gpkg", help="Default: INPUT_layout.gpkg, here.")
     ] = None,
     to: o.Formats = None,
+    preset: o.Preset = None,
     mount: o.Mounts = None,
     pitch: o.Pitch = None,
     gcr: o.Gcr = None,
@@ -32,6 +33,9 @@ def design(
     layer: o.Layer = None,
     crs: o.Crs = None,
     id_field: o.IdField = None,
+    parcel: o.Parcels = None,
+    merge: o.Merge = False,
+    merge_by: o.MergeBy = None,
     out_crs: o.OutCrs = None,
     jobs: Annotated[int | None, typer.Option(metavar="N", help="Processes. Default: all cores.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
@@ -54,8 +58,8 @@ def design(
     settings = load_settings(
         config, assignments, mount=o.split(mount), pitch=pitch, gcr=gcr, tilt=tilt, azimuth=azimuth,
         objective=objective, packing=packing, offsets=offsets, setback=setback, roads=roads, target_mwp=target_mwp,
-        dem=dem, weather=weather, layer=layer, crs=crs, id_field=id_field, out_crs=out_crs,
-        summary_only=summary_only or None,
+        dem=dem or None, weather=weather, layer=layer, crs=crs, id_field=id_field, out_crs=out_crs,
+        summary_only=summary_only or None, preset=preset, parcel=parcel or None, merge=merge or None, merge_by=merge_by,
     )  # fmt: skip
     if formats := o.split(to):
         check_formats(formats, summary_only=settings.output.summary_only)

@@ -37,6 +37,7 @@ def energy(
     weather: o.Weather = None,
     lat: o.Lat = None,
     lon: o.Lon = None,
+    preset: o.Preset = None,
     mount: o.OneMount = None,
     pitch: o.Pitch = None,
     gcr: o.Gcr = None,
@@ -59,7 +60,7 @@ def energy(
     for place, name in enumerate(names):
         found = simulate(
             config=config, set=assignments, weather=weather, lat=lat, lon=lon, mount=name, pitch=pitch, gcr=gcr,
-            tilt=tilt, azimuth=azimuth, slope=slope, aspect=aspect,
+            tilt=tilt, azimuth=azimuth, slope=slope, aspect=aspect, preset=preset,
         )  # fmt: skip
         if hourly:
             with staged(hourly.parent, []) as scratch:

@@ -60,12 +60,25 @@ Exclude = Annotated[
     Option(
         metavar="FILE[,buffer=M]",
         help="Areas, lines or points to keep clear of. Repeatable. After the file, and after commas: buffer=METRES, "
-        "layer=NAME, buffer_field=COLUMN, crs=CRS.",
+        "layer=NAME, buffer_field=COLUMN, crs=CRS, and for shade height=METRES or height_field=COLUMN.",
     ),
 ]
 Roads = Annotated[Text, Option(metavar="M", help="The greatest distance between service roads. Default: no roads.")]
 Target = Annotated[Text, Option(metavar="MWP", help="Stop at this DC power. Default: fill the parcel.")]
-Dem = Annotated[Text, Option(metavar="RASTER", help="An elevation raster. Default: flat land.")]
+Dem = Annotated[
+    list[str] | None,
+    Option(
+        metavar="FILE",
+        help="The terrain: a raster, a folder or zip of tiles, survey points, contours or a TIN. Repeatable. "
+        "Default: flat land.",
+    ),
+]
+Preset = Annotated[
+    Text, Option(metavar="NAME", help="reference (the default): the papers' plant. utility: a plant as built today.")
+]
+Parcels = Annotated[list[str] | None, Option(metavar="ID", help="Only this parcel. Repeatable.")]
+Merge = Annotated[bool, Option("--merge", help="Parcels that touch are one site.")]
+MergeBy = Annotated[Text, Option(metavar="COLUMN", help="Parcels that share a value of this column are one site.")]
 Weather = Annotated[Text, Option(metavar="SOURCE", help="A file, a folder of files, pvgis, or builtin (the default).")]
 Lat = Annotated[Text, Option(metavar="DEG", help="Latitude, north positive. Default: the weather file's.")]
 Lon = Annotated[Text, Option(metavar="DEG", help="Longitude, east positive. Default: the weather file's.")]

@@ -46,6 +46,7 @@ def _print(found: "Spacing") -> None:
 
 def spacing(
     lat: o.Lat = None,
+    preset: o.Preset = None,
     mount: o.OneMount = None,
     pitch: o.Pitch = None,
     gcr: o.Gcr = None,
@@ -68,7 +69,7 @@ def spacing(
     for place, name in enumerate(o.split(mount) or [None]):
         found = row_spacing(
             day=day, config=config, set=assignments, lat=lat, lon=lon, mount=name, pitch=pitch, gcr=gcr, tilt=tilt,
-            azimuth=azimuth, slope=slope, aspect=aspect, weather=weather,
+            azimuth=azimuth, slope=slope, aspect=aspect, weather=weather, preset=preset,
         )  # fmt: skip
         if as_json:
             show.as_json(dataclasses.asdict(found) | {"periods": [period._asdict() for period in found.periods]})

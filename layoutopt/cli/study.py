@@ -9,7 +9,7 @@ from layoutopt.cli import options as o
 from layoutopt.cli import show
 
 if TYPE_CHECKING:
-    from layoutopt.studies.result import Study
+    from layoutopt.api.study_result import Study
 
 _Mount = Annotated[
     list[str] | None,
@@ -64,6 +64,7 @@ def study(
         typer.Option("--output", "-o", metavar="STUDY.html", help="Default: INPUT_study.html or study.html, here."),
     ] = None,
     parcel: Annotated[str | None, typer.Option(metavar="ID", help="The parcel to study. Default: the first.")] = None,
+    preset: o.Preset = None,
     mount: _Mount = None,
     pitch: _Pitch = None,
     gcr: o.Gcr = None,
@@ -85,6 +86,8 @@ def study(
     layer: o.Layer = None,
     crs: o.Crs = None,
     id_field: o.IdField = None,
+    merge: o.Merge = False,
+    merge_by: o.MergeBy = None,
     out_crs: o.OutCrs = None,
     config: o.Config = None,
     assignments: o.Set = None,
@@ -93,7 +96,7 @@ def study(
 ) -> None:
     """Draw contour maps and sensitivity about the best design, for a parcel or for a site."""
     from layoutopt.api.study import study as run
-    from layoutopt.studies.result import page_path
+    from layoutopt.api.study_result import page_path
 
     page = page_path(output or (f"{parcels.stem.removesuffix('.gdb')}_study.html" if parcels else "study.html"))
     try:
@@ -101,8 +104,9 @@ def study(
             parcels, parcel=parcel, config=config, set=assignments, progress=o.progress_for(progress),
             mount=o.split(mount), pitch=pitch, gcr=gcr, tilt=tilt, azimuth=azimuth, objective=objective,
             packing=packing, offsets=offsets, setback=setback, exclude=exclude or None, roads=roads,
-            target_mwp=target_mwp, dem=dem, weather=weather, lat=lat, lon=lon, slope=slope, aspect=aspect,
-            layer=layer, crs=crs, id_field=id_field, out_crs=out_crs,
+            target_mwp=target_mwp, dem=dem or None, weather=weather, lat=lat, lon=lon, slope=slope, aspect=aspect,
+            layer=layer, crs=crs, id_field=id_field, out_crs=out_crs, preset=preset, merge=merge or None,
+            merge_by=merge_by,
         )  # fmt: skip
         written = result.save(page)
     except KeyboardInterrupt:
@@ -114,4 +118,4 @@ def study(
         _print(result)
         show.written(written)
     for note in result.findings.notes:
-        show.note(note)
+        show.note(note.text)

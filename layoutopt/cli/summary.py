@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from layoutopt.cli import show
-from layoutopt.economics.figures import FIGURES
+from layoutopt.finance.figures import FIGURES
 from layoutopt.layout import Layout
 from layoutopt.settings import Settings
 

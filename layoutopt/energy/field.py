@@ -19,7 +19,7 @@ class Slope(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Field:
+class ArrayGeometry:
     """The rows' extent and ground. The default is a very large plant on level land."""
 
     row_length_m: float = math.inf
@@ -36,4 +36,4 @@ class Field:
             raise ValueError("A Field needs at least one Slope with a share above 0.")
 
 
-LARGE_PLANT = Field()
+LARGE_PLANT = ArrayGeometry()

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from layoutopt.arrays import Array
-from layoutopt.energy.field import LARGE_PLANT, Field
-from layoutopt.energy.section import section
+from layoutopt.energy.field import LARGE_PLANT, ArrayGeometry
+from layoutopt.energy.section import cross_section
 from layoutopt.energy.sky import Sky
-from layoutopt.energy.steps import Steps, simulate
+from layoutopt.energy.steps import TimeSeries, simulate
 from layoutopt.energy.tracking import track
+from layoutopt.model.mount import Rows
 from layoutopt.settings import Settings
-from layoutopt.spacing.rule import Rows
 from layoutopt.spacing.tracker import MODES
 from layoutopt.weather.clock import clock_hours
 from layoutopt.weather.model import MONTH_OF_DAY, REFERENCE_YEAR, YEAR_H
@@ -18,7 +18,7 @@ from layoutopt.weather.model import MONTH_OF_DAY, REFERENCE_YEAR, YEAR_H
 _MONTH_OF_HOUR = np.repeat(MONTH_OF_DAY, 24)
 
 
-def _light(sky: Sky, steps: Steps) -> dict[str, Array]:
+def _light(sky: Sky, steps: TimeSeries) -> dict[str, Array]:
     modules = steps.modules
     return {
         "ghi": sky.ghi,
@@ -35,10 +35,10 @@ def _hourly_mean(hour: Array, values: Array) -> Array:
     return np.interp(np.arange(YEAR_H), held, np.bincount(hour, values)[held] / counts[held])
 
 
-def _tracker_columns(sky: Sky, rows: Rows, settings: Settings, field: Field, hour: Array) -> dict[str, Array]:
+def _tracker_columns(sky: Sky, rows: Rows, settings: Settings, field: ArrayGeometry, hour: Array) -> dict[str, Array]:
     """Each hour's mean angle and commonest mode, for the largest group of tables."""
     sun = sky.weather.sun.T
-    cut, sun_up = section(sun, rows, max(field.slopes, key=lambda slope: slope.share)), sun[2] > 0
+    cut, sun_up = cross_section(sun, rows, max(field.slopes, key=lambda slope: slope.share)), sun[2] > 0
     turn, backtracking, at_limit = track(cut, sun_up, rows.mount.max_angle_deg, backtrack=settings.tracker.backtrack)
     mode = np.select([~sun_up, backtracking, at_limit], [0, 1, 2], 3)
     votes = np.bincount(hour * len(MODES) + mode, minlength=YEAR_H * len(MODES)).reshape(YEAR_H, -1)
@@ -48,7 +48,7 @@ def _tracker_columns(sky: Sky, rows: Rows, settings: Settings, field: Field, hou
     }
 
 
-def hourly(sky: Sky, rows: Rows, settings: Settings, field: Field = LARGE_PLANT) -> pd.DataFrame:
+def hourly(sky: Sky, rows: Rows, settings: Settings, field: ArrayGeometry = LARGE_PLANT) -> pd.DataFrame:
     """The 8760 hours of the year, each labelled by its start on the clock that `attrs["clock"]` names.
 
     Light is the hour's mean in W/m², and `kwh_kwp` its energy. A tracker's `angle_deg` is negative toward the east.
@@ -70,7 +70,7 @@ def hourly(sky: Sky, rows: Rows, settings: Settings, field: Field = LARGE_PLANT)
     return frame
 
 
-def monthly(sky: Sky, rows: Rows, settings: Settings, field: Field = LARGE_PLANT) -> pd.DataFrame:
+def monthly(sky: Sky, rows: Rows, settings: Settings, field: ArrayGeometry = LARGE_PLANT) -> pd.DataFrame:
     """The sums of the months 1 to 12: light in kWh/m², and `kwh_kwp`."""
     weather, steps = sky.weather, simulate(sky, rows, settings, field)
     month = _MONTH_OF_HOUR[clock_hours(weather, settings.site.timezone)[0][sky.day]]

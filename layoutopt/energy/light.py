@@ -7,12 +7,12 @@ import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.energy import glass
-from layoutopt.energy.field import Field
-from layoutopt.energy.section import Rotation, Section, Values
+from layoutopt.energy.field import ArrayGeometry
+from layoutopt.energy.section import CrossSection, Rotation, Values
 from layoutopt.energy.shade import row_shade
 from layoutopt.energy.sky import Sky
 from layoutopt.energy.views import Views, lone_sky_view, row_views
-from layoutopt.equipment.mounts import Mount
+from layoutopt.model.mount import Mount
 from layoutopt.settings import Settings
 
 
@@ -28,7 +28,7 @@ class Light(NamedTuple):
     """The part of `effective` that is beam on the lit cells of shaded strings."""
 
 
-def _ground_glow(sky: Sky, cut: Section, turn: Rotation, facing: Array, views: Views, mount: Mount) -> Array:
+def _ground_glow(sky: Sky, cut: CrossSection, turn: Rotation, facing: Array, views: Views, mount: Mount) -> Array:
     """The mean light on the ground between and under the rows."""
     shadow = np.abs(facing)
     if mount.type == "dome":
@@ -37,7 +37,9 @@ def _ground_glow(sky: Sky, cut: Section, turn: Rotation, facing: Array, views: V
     return (sky.dni + sky.circumsolar) * sunlit + sky.isotropic * views.sky_from_ground
 
 
-def _rear(sky: Sky, cut: Section, facing: Array, views: Views, glow: Array, mount: Mount, settings: Settings) -> Array:
+def _rear(
+    sky: Sky, cut: CrossSection, facing: Array, views: Views, glow: Array, mount: Mount, settings: Settings
+) -> Array:
     energy = settings.energy
     light = sky.isotropic * views.rear_sky + energy.albedo * glow * views.rear_ground
     if energy.reflection:
@@ -48,7 +50,9 @@ def _rear(sky: Sky, cut: Section, facing: Array, views: Views, glow: Array, moun
     return np.maximum(light, 0) * (1 - energy.rear_loss)
 
 
-def face_light(sky: Sky, cut: Section, turn: Rotation, mount: Mount, settings: Settings, field: Field) -> Light:
+def face_light(
+    sky: Sky, cut: CrossSection, turn: Rotation, mount: Mount, settings: Settings, field: ArrayGeometry
+) -> Light:
     """The light on tables at this rotation (Sánchez-Carbajal and Rodrigo 2019, eq. 4–9, with the Perez sky added)."""
     energy, front, inner = settings.energy, field.front_share, 1 - field.front_share
     facing = turn.sin * cut.sun_x + turn.cos * cut.sun_z

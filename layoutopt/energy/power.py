@@ -3,8 +3,8 @@
 import numpy as np
 
 from layoutopt.arrays import Array
-from layoutopt.settings.hardware import ModuleSettings
-from layoutopt.settings.production import EnergySettings
+from layoutopt.settings.energy import EnergySettings
+from layoutopt.settings.module import ModuleSettings
 
 
 def cell_temp_c(air_c: Array, light_w_m2: Array, module: ModuleSettings) -> Array:

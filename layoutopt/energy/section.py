@@ -11,7 +11,7 @@ import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.energy.field import Slope
-from layoutopt.spacing.rule import Rows
+from layoutopt.model.mount import Rows
 
 Values = Array | float
 """One value for each step, or one for all of them."""
@@ -25,7 +25,7 @@ class Rotation(NamedTuple):
     cos: Values
 
 
-class Section(NamedTuple):
+class CrossSection(NamedTuple):
     """The sun's unit vector at each step, and the place of the next row toward +x."""
 
     sun_x: Array
@@ -43,12 +43,12 @@ class Section(NamedTuple):
         """The width of the sunbeam that falls on one pitch of ground; negative where the hill hides the sun."""
         return self.pitch * self.sun_z - self.rise * self.sun_x
 
-    def mirrored(self) -> "Section":
+    def mirrored(self) -> "CrossSection":
         """The same rows as the tables that face −x see them."""
         return self._replace(sun_x=-self.sun_x, rise=-self.rise)
 
 
-def section(sun: Array, rows: Rows, slope: Slope) -> Section:
+def cross_section(sun: Array, rows: Rows, slope: Slope) -> CrossSection:
     """The section of these rows on this ground, for a sun given as rows of east, north and up."""
     bearing = math.radians(rows.bearing_deg)
     east, north = math.sin(bearing), math.cos(bearing)
@@ -57,4 +57,4 @@ def section(sun: Array, rows: Rows, slope: Slope) -> Section:
     axes = [[north, -east, 0], [east * upright, north * upright, lean], [-east * lean, -north * lean, upright]]
     x, y, z = np.array(axes) @ sun
     pitch = rows.pitch_m / rows.mount.width_m
-    return Section(x, y, z, pitch, pitch * slope.across * upright, pitch * slope.spread * upright, upright)
+    return CrossSection(x, y, z, pitch, pitch * slope.across * upright, pitch * slope.spread * upright, upright)

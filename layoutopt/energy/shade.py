@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from layoutopt.arrays import Array
-from layoutopt.energy.section import TINY, Rotation, Section
-from layoutopt.equipment.mounts import Mount
+from layoutopt.energy.section import TINY, CrossSection, Rotation
+from layoutopt.model.mount import Mount
 
 FRAME_M = 0.02
 """A string's loss sets in over this depth of shadow, about a module's frame, so that it has no jump at a graze."""
@@ -21,7 +21,7 @@ class Shade(NamedTuple):
     """The share in strings that the shadow touches."""
 
 
-def _lit_width(cut: Section, turn: Rotation, rise: float, mount: Mount) -> Array:
+def _lit_width(cut: CrossSection, turn: Rotation, rise: float, mount: Mount) -> Array:
     """The width of the sunbeam that passes the next row and can reach this table."""
     lit = cut.pitch * cut.sun_z - rise * cut.sun_x
     if mount.type != "dome":
@@ -32,7 +32,7 @@ def _lit_width(cut: Section, turn: Rotation, rise: float, mount: Mount) -> Array
     return np.where(cut.sun_x > 0, np.minimum(to_top, to_foot), lit)
 
 
-def _throw(cut: Section, turn: Rotation, per_beam: Array, mount: Mount) -> Array:
+def _throw(cut: CrossSection, turn: Rotation, per_beam: Array, mount: Mount) -> Array:
     """The mean distance from the shadow to the row that casts it, along the sun's rays."""
     ridge_gap = mount.ridge_gap_m / mount.width_m
     at_edge = ((cut.pitch - ridge_gap) * turn.sin + cut.rise * turn.cos) * per_beam
@@ -52,7 +52,7 @@ def _touched(depth: Array, mount: Mount) -> Array:
     return (whole + np.minimum((reached - whole) * onset, 1)) / mount.strings_up
 
 
-def row_shade(cut: Section, turn: Rotation, incidence: Array, mount: Mount, row_length_m: float) -> Shade:
+def row_shade(cut: CrossSection, turn: Rotation, incidence: Array, mount: Mount, row_length_m: float) -> Shade:
     """The shade on tables whose normal makes a cosine of `incidence` with the sun (0 with the sun behind them).
 
     On uneven ground it is the mean for a next row one standard deviation higher, and one lower.

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from layoutopt.arrays import Array
-from layoutopt.energy.field import Field
+from layoutopt.energy.field import ArrayGeometry
 from layoutopt.energy.light import face_light
 from layoutopt.energy.power import cell_temp_c, heat_factor, inverted
-from layoutopt.energy.section import Rotation, Section, section
+from layoutopt.energy.section import CrossSection, Rotation, cross_section
 from layoutopt.energy.sky import Sky
 from layoutopt.energy.tracking import track
+from layoutopt.model.mount import Rows
 from layoutopt.settings import Settings
-from layoutopt.spacing.rule import Rows
 
 
 class Modules(NamedTuple):
@@ -32,7 +32,7 @@ class Modules(NamedTuple):
     cell_c: Array
 
 
-class Steps(NamedTuple):
+class TimeSeries(NamedTuple):
     """The plant at each step of `Sky.day`."""
 
     modules: Modules
@@ -41,12 +41,14 @@ class Steps(NamedTuple):
     ac_kwh_kwp: Array
 
 
-def _faces(sky: Sky, rows: Rows, settings: Settings, field: Field) -> Iterator[tuple[float, Section, Rotation]]:
+def _faces(
+    sky: Sky, rows: Rows, settings: Settings, field: ArrayGeometry
+) -> Iterator[tuple[float, CrossSection, Rotation]]:
     """Each set of like tables: its share of the modules, its section and its rotation."""
     mount, tilt = rows.mount, math.radians(rows.tilt_deg)
     whole = mount.sides * sum(slope.share for slope in field.slopes)
     for slope in field.slopes:
-        cut, turn = section(sky.sun, rows, slope), Rotation(math.sin(tilt), math.cos(tilt))
+        cut, turn = cross_section(sky.sun, rows, slope), Rotation(math.sin(tilt), math.cos(tilt))
         if mount.is_tracker:
             turn = track(cut, sky.sun[2] > 0, mount.max_angle_deg, backtrack=settings.tracker.backtrack).rotation
         yield slope.share / whole, cut, turn
@@ -54,7 +56,9 @@ def _faces(sky: Sky, rows: Rows, settings: Settings, field: Field) -> Iterator[t
             yield slope.share / whole, cut.mirrored(), turn
 
 
-def _modules(sky: Sky, cut: Section, turn: Rotation, rows: Rows, settings: Settings, field: Field) -> Modules:
+def _modules(
+    sky: Sky, cut: CrossSection, turn: Rotation, rows: Rows, settings: Settings, field: ArrayGeometry
+) -> Modules:
     light, module = face_light(sky, cut, turn, rows.mount, settings, field), settings.module
     both_sides, heating = light.effective, light.shaded
     if module.bifaciality:
@@ -65,7 +69,7 @@ def _modules(sky: Sky, cut: Section, turn: Rotation, rows: Rows, settings: Setti
     return Modules(light.nominal, light.shaded, light.effective, light.rear, both_sides, usable, heated, cell_c)
 
 
-def simulate(sky: Sky, rows: Rows, settings: Settings, field: Field) -> Steps:
+def simulate(sky: Sky, rows: Rows, settings: Settings, field: ArrayGeometry) -> TimeSeries:
     """Light and power at each step. Every face works at its own best point, and all share the inverters."""
     faces = _faces(sky, rows, settings, field)
     share, cut, turn = next(faces)
@@ -78,4 +82,4 @@ def simulate(sky: Sky, rows: Rows, settings: Settings, field: Field) -> Steps:
     energy = settings.energy
     unclipped = inverted(modules.heated * ((1 - energy.dc_loss) / 1000), energy)
     clipped = np.minimum(unclipped, 1 / energy.dc_ac_ratio)
-    return Steps(modules, unclipped, clipped, clipped * ((1 - energy.ac_loss) * sky.weather.step_h))
+    return TimeSeries(modules, unclipped, clipped, clipped * ((1 - energy.ac_loss) * sky.weather.step_h))

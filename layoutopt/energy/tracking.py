@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from layoutopt.arrays import Array
-from layoutopt.energy.section import TINY, Rotation, Section
+from layoutopt.energy.section import TINY, CrossSection, Rotation
 
 
 class Tracking(NamedTuple):
@@ -20,7 +20,7 @@ class Tracking(NamedTuple):
     at_limit: Array
 
 
-def track(cut: Section, sun_up: Array, max_angle_deg: float, *, backtrack: bool) -> Tracking:
+def track(cut: CrossSection, sun_up: Array, max_angle_deg: float, *, backtrack: bool) -> Tracking:
     """Face the sun as far as the limit and the next row allow. With the sun down, the tables lie level."""
     reach = np.sqrt(cut.sun_x * cut.sun_x + cut.sun_z * cut.sun_z)
     still = ~sun_up | (reach < TINY)

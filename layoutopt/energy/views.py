@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from layoutopt.energy.section import Rotation, Section, Values
-from layoutopt.equipment.mounts import Mount
+from layoutopt.energy.section import CrossSection, Rotation, Values
+from layoutopt.model.mount import Mount
 
 
 class Views(NamedTuple):
@@ -22,7 +22,7 @@ class Views(NamedTuple):
     sky_from_ground: Values
 
 
-def _parallel(cut: Section, turn: Rotation) -> Views:
+def _parallel(cut: CrossSection, turn: Rotation) -> Views:
     pitch = math.hypot(cut.pitch, cut.rise)
     skew = 2 * (cut.pitch * turn.cos - cut.rise * turn.sin)
     # Each diagonal between two tables crosses the view through one of the gaps between their edges.
@@ -31,7 +31,7 @@ def _parallel(cut: Section, turn: Rotation) -> Views:
     return Views(upward, downward, downward, upward, 1 - (upward + downward) / pitch)
 
 
-def _dome(cut: Section, turn: Rotation, ridge_gap: float) -> Views:
+def _dome(cut: CrossSection, turn: Rotation, ridge_gap: float) -> Views:
     # Points are complex, x + iz, from this table's top edge.
     foot, step = complex(float(turn.cos), -float(turn.sin)), complex(cut.pitch, cut.rise)
     twin_top, twin_foot = -ridge_gap, -ridge_gap - foot.conjugate()
@@ -43,11 +43,11 @@ def _dome(cut: Section, turn: Rotation, ridge_gap: float) -> Views:
     return Views(sky, ground, rear_sky, rear_ground, max(1 - 2 * (sky + rear_sky) / abs(step), 0))
 
 
-def row_views(cut: Section, turn: Rotation, mount: Mount) -> Views:
+def row_views(cut: CrossSection, turn: Rotation, mount: Mount) -> Views:
     """The views of a table that has rows on both sides."""
     return _dome(cut, turn, mount.ridge_gap_m / mount.width_m) if mount.type == "dome" else _parallel(cut, turn)
 
 
-def lone_sky_view(cut: Section, turn: Rotation) -> Values:
+def lone_sky_view(cut: CrossSection, turn: Rotation) -> Values:
     """The view above the plane of the ground from a table with no row before it."""
     return (1 + (cut.pitch * turn.cos - cut.rise * turn.sin) / math.hypot(cut.pitch, cut.rise)) / 2

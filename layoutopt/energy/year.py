@@ -4,11 +4,11 @@ import dataclasses
 from dataclasses import dataclass
 
 from layoutopt.arrays import Array
-from layoutopt.energy.field import LARGE_PLANT, Field
+from layoutopt.energy.field import LARGE_PLANT, ArrayGeometry
 from layoutopt.energy.sky import Sky
 from layoutopt.energy.steps import simulate
+from layoutopt.model.mount import Rows
 from layoutopt.settings import Settings
-from layoutopt.spacing.rule import Rows
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Yield:
     """The chain from light to the grid, as labels and factors: `ghi` times all of them is `kwh_kwp`."""
 
 
-def annual(sky: Sky, rows: Rows, settings: Settings, field: Field = LARGE_PLANT) -> Yield:
+def annual(sky: Sky, rows: Rows, settings: Settings, field: ArrayGeometry = LARGE_PLANT) -> Yield:
     """The year's light and yield of one row geometry. This is the call for a search to repeat."""
     steps, step_h = simulate(sky, rows, settings, field), sky.weather.step_h
     modules = steps.modules

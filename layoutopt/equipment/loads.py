@@ -3,7 +3,8 @@
 import numpy as np
 
 from layoutopt.arrays import Array
-from layoutopt.equipment.mounts import PAPER_MODULE, Mount, Table
+from layoutopt.equipment.mounts import PAPER_MODULE
+from layoutopt.model.mount import Mount, TableType
 from layoutopt.settings import Settings
 
 _PAPER_DEAD_KN_M2 = 0.125
@@ -30,7 +31,7 @@ def pressures_kn_m2(mount: Mount, settings: Settings) -> dict[str, float]:
     }
 
 
-def pile_shares(table: Table) -> Array:
+def pile_shares(table: TableType) -> Array:
     """The share of a table that each pile carries: the part that is nearer to it than to any other."""
     places = np.array(table.pile_places)
     return np.diff(np.concatenate([[0], (places[1:] + places[:-1]) / 2, [1]]))

@@ -2,103 +2,24 @@
 
 import functools
 import math
-import tomllib
-from dataclasses import dataclass
-from importlib import resources
-from typing import Any, Literal
+from typing import Any
 
 from layoutopt.errors import SettingsError, choices
+from layoutopt.model.mount import Mount, TableType
 from layoutopt.settings import Settings
-from layoutopt.settings.hardware import ModuleSettings, MountSettings, TableSettings
+from layoutopt.settings.hardware import MountSettings, TableSettings
 from layoutopt.settings.land import USUAL_MOUNTS
+from layoutopt.settings.module import ModuleSettings
+from layoutopt.settings.presets import built_in_mounts
 
 PAPER_MODULE = ModuleSettings()
 _PAPER_TRACKERS = {"1Vx56": (2.11, 61.77), "1Vx28": (2.11, 30.98), "2Vx56": (4.245, 61.77), "2Vx28": (4.245, 30.98)}
 _STATED_SIZE_SLACK = 0.995  # the paper's 1V table is 2.11 m wide, for a module of 2.115 m
 
 
-@dataclass(frozen=True)
-class Table:
-    """One length of table."""
-
-    kind: str
-    modules: int
-    length_m: float
-    pile_places: tuple[float, ...]
-    """Each pile's place along the table, as a share of its length."""
-    structure_cost: float
-    parts: str | None
-
-
-@dataclass(frozen=True)
-class Mount:
-    """A kind of row. A dome's row is two tables back to back, and `tables` describes one of them."""
-
-    name: str
-    type: Literal["tracker", "fixed", "dome"]
-    width_m: float
-    """A table's slant width."""
-    strings_up: int
-    tables: tuple[Table, ...]
-    """Longest first."""
-    motor_cost: float
-    control_cost: float
-    exposure: float
-    walkway_m: float
-    clearance_m: float
-    ridge_gap_m: float
-    max_angle_deg: float
-    max_slope_pct: float
-    max_cross_slope_pct: float
-    pile_tolerance_m: float
-
-    @property
-    def is_tracker(self) -> bool:
-        return self.type == "tracker"
-
-    @property
-    def sides(self) -> int:
-        """The tables that stand side by side in one row."""
-        return 2 if self.type == "dome" else 1
-
-    @property
-    def row_width_m(self) -> float:
-        """The slant width of all the modules in a row: GCR is this over the pitch."""
-        return self.sides * self.width_m
-
-    def footprint_m(self, tilt_deg: float) -> float:
-        """A row's width on the plan. A tracker's tilt is 0."""
-        return self.row_width_m * math.cos(math.radians(tilt_deg)) + self.ridge_gap_m
-
-    def walkway_pitch_m(self, tilt_deg: float) -> float:
-        """The least pitch that leaves the walkway, which for trackers counts with the tables at their limit."""
-        standing_m = self.footprint_m(self.max_angle_deg if self.is_tracker else tilt_deg)
-        return max(standing_m + self.walkway_m, self.footprint_m(tilt_deg))
-
-    def post_height_m(self, tilt_deg: float) -> float:
-        """The height of the table's centre line above level ground."""
-        steepest_deg = self.max_angle_deg if self.is_tracker else tilt_deg
-        return self.width_m / 2 * math.sin(math.radians(steepest_deg)) + self.clearance_m
-
-    def default_tilt_deg(self, lat: float) -> float:
-        return {"tracker": 0.0, "dome": 10.0, "fixed": round(min(max(0.6 * abs(lat), 10.0), 30.0), 2)}[self.type]
-
-    def default_azimuth_deg(self, lat: float) -> float:
-        """Toward the equator; domes face east and west."""
-        return 90.0 if self.type == "dome" else 180.0 if lat >= 0 else 0.0
-
-    def row_bearing_deg(self, azimuth_deg: float) -> float:
-        """The direction of the site frame's y axis. Fixed modules face its x axis, a right angle clockwise."""
-        return (azimuth_deg + 90) % 180 - 90 if self.is_tracker else azimuth_deg - 90
-
-    def table(self, kind: str) -> Table:
-        return next(table for table in self.tables if table.kind == kind)
-
-
 @functools.cache
 def _built_in() -> dict[str, MountSettings]:
-    text = (resources.files("layoutopt") / "data" / "mounts.toml").read_text("utf-8")
-    return {name: MountSettings(**values) for name, values in tomllib.loads(text).items()}
+    return {name: MountSettings(**values) for name, values in built_in_mounts().items()}
 
 
 def mount_names(settings: Settings) -> list[str]:
@@ -132,7 +53,7 @@ def _specification(name: str, settings: Settings) -> MountSettings:
         if own is None:
             raise SettingsError(f"There is no mount {name}. {choices(name, [*mount_names(settings), 'best'])}")
         return own
-    changes: dict[str, Any] = {key: getattr(own, key) for key in own.model_fields_set} if own else {}
+    changes: dict[str, Any] = {key: value for key, value in own or () if value != getattr(built_in, key)}
     module = settings.module
     resized = (module.length_m, module.width_m) != (PAPER_MODULE.length_m, PAPER_MODULE.width_m)
     if resized or changes.keys() & {"modules_up", "orientation", "module_gap_m", "drive_gap_m"}:
@@ -170,7 +91,7 @@ def build_mount(name: str, settings: Settings) -> Mount:
         spec.width_m, spec.modules_up, up_m, (spec.modules_up - 1) * spec.module_gap_m, f"mounts.{name}.width_m"
     )
 
-    def build_table(table: TableSettings) -> Table:
+    def build_table(table: TableSettings) -> TableType:
         gaps_m = (table.modules_long - 1) * spec.module_gap_m + is_tracker * spec.drive_gap_m
         length_m = _size_m(table.length_m, table.modules_long, along_m, gaps_m, f"A length_m of mounts.{name}")
         # A tracker has an odd number of piles, so that its drive stands in the middle.
@@ -184,7 +105,7 @@ def build_mount(name: str, settings: Settings) -> Mount:
         if len(set(places)) < len(places):
             raise SettingsError(f"mounts.{name} has two piles in one place. Give each of pile_places once.")
         cost = by_area if table.structure_cost is None else table.structure_cost
-        return Table(kind, modules, length_m, places, cost, table.parts)
+        return TableType(kind, modules, length_m, places, cost, table.parts)
 
     family = settings.tracker if is_tracker else settings.fixed
     return Mount(

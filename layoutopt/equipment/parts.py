@@ -5,7 +5,7 @@ import functools
 from importlib import resources
 from typing import NamedTuple
 
-from layoutopt.equipment.mounts import Mount, Table
+from layoutopt.model.mount import Mount, TableType
 
 # Table 10: one controller for each tracker, and one of each of the others for every 200 trackers.
 _CONTROL = (
@@ -42,7 +42,7 @@ def _priced_at(total: float, group: str, items: list[tuple[str, float, float]]) 
     return [Part(group, *item) for item in items]
 
 
-def table_parts(mount: Mount, table: Table) -> list[Part]:
+def table_parts(mount: Mount, table: TableType) -> list[Part]:
     """The parts of one table, without its modules. They add up to the table's price."""
     listed = _catalogue() if table.parts else []
     steel = [(row["part"], float(row[table.parts or ""]), float(row["unit_cost"])) for row in listed]

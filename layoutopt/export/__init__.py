@@ -44,9 +44,9 @@ def export(
     contents: "Contents", formats: Iterable[str], folder: Path, stem: str, out_crs: str | None = None
 ) -> list[Path]:
     """Write the formats into a folder, all or none of them, and give the files' paths. Each name starts with `stem`."""
-    from layoutopt.crs import parse_crs
     from layoutopt.export import notes
     from layoutopt.export.package import Package
+    from layoutopt.geo.crs import parse_crs
 
     names = check_formats(formats, summary_only=contents.info.settings.output.summary_only)
     package = Package(contents, parse_crs(out_crs, "--out-crs (output.crs)") if out_crs else None)

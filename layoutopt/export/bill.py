@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from layoutopt.equipment.mounts import Mount
+from layoutopt.designs.result import Details
 from layoutopt.equipment.parts import table_parts
 from layoutopt.layoutfile.contents import Contents
-from layoutopt.plant.result import Details
+from layoutopt.model.mount import Mount
 
 _COLUMNS = ["parcel", "mount", "group", "kind", "item", "quantity", "unit", "unit_cost"]
 _ITEMISED = ("Structure", "Motors", "Control")

@@ -19,7 +19,7 @@ _REAL_RANGE = 1e-6, 1e22
 _MAX_INTEGER = 10**17
 
 
-class Field(NamedTuple):
+class DbfField(NamedTuple):
     field: str
     column: str
     part: int
@@ -75,7 +75,7 @@ def fits_a_row(values: pd.DataFrame) -> bool:
     return text_bytes + _NUMBER_BYTES * (values.shape[1] - len(texts)) < _ROW_BYTES
 
 
-def fitted(frame: pd.DataFrame, own: int) -> tuple[pd.DataFrame, list[Field]]:
+def fitted(frame: pd.DataFrame, own: int) -> tuple[pd.DataFrame, list[DbfField]]:
     """The values under names that fit, and what each field holds. The first `own` columns are the product's."""
     taken = {name.casefold() for name in frame if _is_valid(name)}
     columns, fields = {}, []
@@ -83,5 +83,5 @@ def fitted(frame: pd.DataFrame, own: int) -> tuple[pd.DataFrame, list[Field]]:
         for part, values in enumerate(_parts(frame[name], is_own=at < own), 1):
             field = name if part == 1 and _is_valid(name) else _free_name(name, part, taken)
             columns[field] = values
-            fields.append(Field(field, name, part))
+            fields.append(DbfField(field, name, part))
     return pd.DataFrame(columns), fields

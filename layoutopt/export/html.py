@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from layoutopt.export.report import headline, overview
-from layoutopt.export.report.assumptions import assumptions, mounts_grid
-from layoutopt.export.report.parcel import parcel_values
-from layoutopt.export.report.ranking import best, ranked
-from layoutopt.export.report.worldmap import map_data
 from layoutopt.layoutfile.contents import Contents
-from layoutopt.pages import render
+from layoutopt.report import headline, overview
+from layoutopt.report.assumptions import assumptions, mounts_grid
+from layoutopt.report.pages import render
+from layoutopt.report.parcel import parcel_values
+from layoutopt.report.ranking import best, ranked
+from layoutopt.report.worldmap import map_data
 
 MOST_SECTIONS = 10
 
@@ -37,7 +37,7 @@ def write(contents: Contents, folder: Path, stem: str) -> None:
     info, rows = contents.info, ranked(contents)
     is_batch = len(rows) != 1
     page = render(
-        "layoutopt.export.report",
+        "layoutopt.report",
         "batch.html" if is_batch else "single.html",
         info=info,
         settings=info.settings,

@@ -10,10 +10,10 @@ import pandas as pd
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.crs import WGS84
 from layoutopt.export.names import printable
 from layoutopt.export.package import Package
 from layoutopt.export.sheet import Sheet
+from layoutopt.geo.crs import WGS84
 from layoutopt.layoutfile.schema import COLUMNS
 
 # Each layer's folder, then its line colour, line width and fill colour. KML spells a colour aabbggrr.

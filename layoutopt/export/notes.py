@@ -8,15 +8,14 @@ from pathlib import Path
 import numpy as np
 import pyproj
 
-from layoutopt.crs import crs_label
 from layoutopt.export.names import printable
 from layoutopt.export.package import Package
 from layoutopt.export.sheet import Sheet
-from layoutopt.site.frame import fit_for_measuring
+from layoutopt.geo.crs import STAKING_ACCURACY_M, crs_label
+from layoutopt.geo.frame import fit_for_measuring
 from layoutopt.version import __version__
 
 _log = logging.getLogger("layoutopt")
-STAKING_ACCURACY_M = 0.05
 
 
 @functools.lru_cache(maxsize=64)  # looking for a code takes a tenth of a second where there is none

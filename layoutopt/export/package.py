@@ -9,9 +9,9 @@ from layoutopt.export.names import distinct_names
 from layoutopt.export.piles import pile_frame
 from layoutopt.export.route import Routes
 from layoutopt.export.sheet import Sheet
-from layoutopt.export.tables import Tables
+from layoutopt.export.tables import TableFacts
+from layoutopt.geo.frame import utm_code
 from layoutopt.layoutfile.contents import Contents
-from layoutopt.site.frame import utm_code
 
 
 def _is_web_mercator(crs: pyproj.CRS) -> bool:
@@ -36,8 +36,8 @@ class Package:
         return Routes(self.contents.layer("parcels"), self.info)
 
     @cached_property
-    def tables(self) -> Tables:
-        return Tables(self.contents, self.routes)
+    def tables(self) -> TableFacts:
+        return TableFacts(self.contents, self.routes)
 
     @cached_property
     def piles(self) -> pd.DataFrame:

@@ -5,18 +5,18 @@ import pandas as pd
 
 from layoutopt.arrays import Array, spread
 from layoutopt.equipment.loads import pile_shares
-from layoutopt.export.tables import Tables
+from layoutopt.export.tables import TableFacts
 
 LABELS = ["pile_id", "parcel", "table_id", "pile", "role"]
 
 
-def _grounds_m(tables: Tables, counts: Array) -> Array:
+def _grounds_m(tables: TableFacts, counts: Array) -> Array:
     texts = tables.frame["grounds_m"].fillna("").tolist()
     tables.require(np.array([len(text.split()) for text in texts]) == counts, "lacks the ground level of a pile")
     return np.array(" ".join(texts).split(), float)
 
 
-def pile_frame(tables: Tables, embedment_m: float) -> pd.DataFrame:
+def pile_frame(tables: TableFacts, embedment_m: float) -> pd.DataFrame:
     """One row for each pile: its `LABELS`, then its sizes, whose names end in _m.
 
     `index` is its table's row, `place` its share of the way from the end with corner 0, and `share` that of the load.

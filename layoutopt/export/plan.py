@@ -10,12 +10,12 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from layoutopt.arrays import Array
-from layoutopt.export.report import headline
-from layoutopt.export.report.compass import north_arrow, scale_bar
-from layoutopt.export.report.lettering import lettered
-from layoutopt.export.report.scene import Area, Scene, Tables, height_labels, rings, scene_of
 from layoutopt.layoutfile.contents import Contents
-from layoutopt.pages import COLOURS
+from layoutopt.report import headline
+from layoutopt.report.compass import north_arrow, scale_bar
+from layoutopt.report.lettering import lettered
+from layoutopt.report.pages import COLOURS
+from layoutopt.report.scene import Area, PlanView, TableGroup, height_labels, rings, scene_of
 
 _SPECK = 1 / 150  # a parcel that spans less of the plan than this gets a dot
 _ONE_SCALE_M = 1e6  # no scale bar holds across more land than this
@@ -26,7 +26,7 @@ def _path(lines: Array) -> Path:
     return Path(points, np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO))
 
 
-def _relief(ax: Axes, scene: Scene, size_pt: float) -> None:
+def _relief(ax: Axes, scene: PlanView, size_pt: float) -> None:
     lines = np.concatenate([contour.lines for contour in scene.contours])
     points, line = shapely.get_coordinates(lines, return_index=True)
     parts = np.split(points, np.flatnonzero(np.diff(line)) + 1)
@@ -36,7 +36,7 @@ def _relief(ax: Axes, scene: Scene, size_pt: float) -> None:
         ax.text(x, y, words, size=size_pt * 0.7, c=COLOURS["contour"], ha="center", va="center", bbox=box, clip_on=True)
 
 
-def _orient(ax: Axes, scene: Scene, size_pt: float) -> None:
+def _orient(ax: Axes, scene: PlanView, size_pt: float) -> None:
     """Give the axes the ground's proportions, and add the scale bar and the arrow."""
     units_m = np.hypot(*np.linalg.inv(scene.per_metre).T)
     east, north = scene.per_metre * units_m
@@ -63,7 +63,7 @@ def _orient(ax: Axes, scene: Scene, size_pt: float) -> None:
     north_arrow(ax, north * (x_sense, y_sense) / np.hypot(*north), size_pt)
 
 
-def draw(ax: Axes, scene: Scene | None, size_pt: float = 9) -> None:
+def draw(ax: Axes, scene: PlanView | None, size_pt: float = 9) -> None:
     """The plan itself, with its scale bar and north arrow lettered at this size."""
     if scene is None:
         ax.text(0.5, 0.5, "No outline to draw", ha="center", c=COLOURS["muted"], transform=ax.transAxes)
@@ -84,9 +84,9 @@ def draw(ax: Axes, scene: Scene | None, size_pt: float = 9) -> None:
     _orient(ax, scene, size_pt)
 
 
-def legend_handles(scene: Scene, *, general: bool = False) -> list[Artist]:
+def legend_handles(scene: PlanView, *, general: bool = False) -> list[Artist]:
     """The legend's entries. General ones have no counts, and so serve several plans."""
-    filled: list[Tables | Area] = [*scene.tables, *scene.areas]
+    filled: list[TableGroup | Area] = [*scene.tables, *scene.areas]
     handles: list[Artist] = [Patch(fc=each.colour, lw=0, label=each.name if general else each.label) for each in filled]
     if scene.areas:
         handles.append(Patch(fc=COLOURS["land"], ec=COLOURS["road"], lw=0.3, label="Setback and land kept clear"))

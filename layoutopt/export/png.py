@@ -12,15 +12,15 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from layoutopt.economics.figures import FIGURES
 from layoutopt.export.plan import draw, legend_handles
-from layoutopt.export.report import headline
-from layoutopt.export.report.lettering import lettered
-from layoutopt.export.report.notes import notes
-from layoutopt.export.report.ranking import best, ranked
-from layoutopt.export.report.scene import Scene, scene_of
+from layoutopt.finance.figures import FIGURES
 from layoutopt.layoutfile.contents import Contents
-from layoutopt.pages import COLOURS, chart_style
+from layoutopt.report import headline
+from layoutopt.report.lettering import lettered
+from layoutopt.report.notes import notes
+from layoutopt.report.pages import COLOURS, chart_style
+from layoutopt.report.ranking import best, ranked
+from layoutopt.report.scene import PlanView, scene_of
 
 MOST_PANELS = 12
 _DPI = 180
@@ -44,7 +44,7 @@ def _axes(figure: Figure, x_in: float, down_in: float, width_in: float, height_i
     return ax
 
 
-def _plan(ax: Axes, scene: Scene | None, size_pt: float) -> None:
+def _plan(ax: Axes, scene: PlanView | None, size_pt: float) -> None:
     draw(ax, scene, size_pt)
     ax.apply_aspect()
     pitch_in = scene.pitch_m / abs(ax.viewLim.width) * ax.get_position().width * _WIDTH_IN if scene else 0

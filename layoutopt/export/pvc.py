@@ -8,12 +8,12 @@ import jinja2
 import numpy as np
 
 from layoutopt.arrays import Array
-from layoutopt.crs import WGS84
-from layoutopt.equipment.mounts import Mount, Table
 from layoutopt.export.names import printable
 from layoutopt.export.package import Package
 from layoutopt.export.scene import scene_of
-from layoutopt.settings.hardware import ModuleSettings
+from layoutopt.geo.crs import WGS84
+from layoutopt.model.mount import Mount, TableType
+from layoutopt.settings.module import ModuleSettings
 from layoutopt.version import __version__
 
 
@@ -24,7 +24,7 @@ def _fit_mm(room_m: float, count: int, module_m: float) -> tuple[int, int]:
     return size_mm, (room_mm - count * size_mm) // (count - 1) if count > 1 else 0
 
 
-def _modules(mount: Mount, table: Table, module: ModuleSettings) -> dict[str, int | str]:
+def _modules(mount: Mount, table: TableType, module: ModuleSettings) -> dict[str, int | str]:
     order = 1 if re.match(r"\d+V", table.kind) else -1
     along_m, up_m = (module.width_m, module.length_m)[::order]
     along_mm, x_gap_mm = _fit_mm(table.length_m, table.modules // mount.strings_up, along_m)

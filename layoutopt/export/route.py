@@ -9,10 +9,10 @@ import pyproj
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.crs import WGS84, crs_label
 from layoutopt.errors import InputError, LayoutError, SettingsError
+from layoutopt.geo.crs import WGS84, crs_label
+from layoutopt.geo.frame import Link
 from layoutopt.layoutfile.info import Info
-from layoutopt.site.frame import Link
 
 
 class Route:
@@ -24,11 +24,11 @@ class Route:
     def __init__(self, parcel: str, info: Info, outline: Array) -> None:
         """`outline` holds the parcel's corners in the layout's CRS. As in the design, the first decides the way."""
         self._parcel, self._info, point = parcel, info, outline[0]
-        near = Link(info.crs, info.input_crs, point).forth(point[None])[0]
+        near = Link(info.crs, info.input_crs, point).to_target(point[None])[0]
         self.to_layout = Link(info.input_crs, info.crs, near)
-        self._place = self.to_layout.back(point[None])[0]
+        self._place = self.to_layout.to_source(point[None])[0]
         self._links = {info.crs.srs: self.to_layout}
-        self._lon = self.link(WGS84).forth(self._place[None])[0, 0]
+        self._lon = self.link(WGS84).to_target(self._place[None])[0, 0]
         degrees = self.move(outline, WGS84)
         self.lonlat = (degrees.min(axis=0) + degrees.max(axis=0)) / 2
         """The middle of the parcel."""
@@ -50,7 +50,7 @@ class Route:
         link = self.link(target)
         if link is self.to_layout or not len(points):
             return points
-        moved = np.array(link.forth(self.to_layout.back(points)))
+        moved = np.array(link.to_target(self.to_layout.to_source(points)))
         if not np.isfinite(moved).all():
             raise self._outside(target)
         if target.is_geographic:  # a parcel on the antimeridian stays in one piece

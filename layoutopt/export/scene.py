@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.crs import WGS84
-from layoutopt.export.tables import Tables
-from layoutopt.site.frame import Frame
+from layoutopt.export.tables import TableFacts
+from layoutopt.geo.crs import WGS84
+from layoutopt.geo.frame import Frame
 
 _THICKNESS_M = 0.035
 
 
-class Scene(NamedTuple):
+class ShadingScene(NamedTuple):
     lon: float
     lat: float
     base_m: float
@@ -29,7 +29,7 @@ def _unit(vectors: Array) -> Array:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
-def scene_of(tables: Tables, rows: Array, outline: shapely.Geometry, corners: Array) -> Scene:
+def scene_of(tables: TableFacts, rows: Array, outline: shapely.Geometry, corners: Array) -> ShadingScene:
     """The parcel's outline and its tables' corners are in WGS 84. Trackers lie level."""
     frame = Frame(WGS84, outline, *corners[0, 0])
     plan = frame.to_site(corners.reshape(-1, 2)).reshape(-1, 4, 2)
@@ -44,4 +44,4 @@ def scene_of(tables: Tables, rows: Array, outline: shapely.Geometry, corners: Ar
     half = (downward * tables.width_m[rows, None] / 2)[:, None]
     face = np.concatenate([axes - half, (axes + half)[:, ::-1]], axis=1)
     under = face - _THICKNESS_M * np.cross(downward, along)[:, None]
-    return Scene(frame.lon, frame.lat, base_m, np.concatenate([face, under], axis=1), axes)
+    return ShadingScene(frame.lon, frame.lat, base_m, np.concatenate([face, under], axis=1), axes)

@@ -13,7 +13,7 @@ from layoutopt.arrays import Array
 from layoutopt.export.axes import Axes
 from layoutopt.export.piles import LABELS, pile_points
 from layoutopt.export.route import Routes
-from layoutopt.export.tables import Tables
+from layoutopt.export.tables import TableFacts
 from layoutopt.layoutfile.contents import Contents
 
 _HEIGHTS = {"tables": ["z_start_m", "z_end_m"], "contours": ["height_m"]}
@@ -24,7 +24,7 @@ class Sheet:
         self,
         contents: Contents,
         routes: Routes,
-        tables: Tables,
+        tables: TableFacts,
         crs: pyproj.CRS,
         parcels: Collection[str],
         tag: str = "",

@@ -10,7 +10,7 @@ import shapely
 
 from layoutopt.errors import OutputError
 from layoutopt.export import notes
-from layoutopt.export.dbf import Field, fits_a_row, fitted
+from layoutopt.export.dbf import DbfField, fits_a_row, fitted
 from layoutopt.export.package import Package
 from layoutopt.layoutfile.schema import COLUMNS, GEOMETRY, layer_names
 from layoutopt.outputs import write_csv
@@ -18,7 +18,7 @@ from layoutopt.outputs import write_csv
 _OPTIONS = {"RESIZE": "YES", "2GB_LIMIT": "YES"}
 
 
-def _write(frame: gpd.GeoDataFrame, path: Path, geometry_type: str, own: int) -> list[Field]:
+def _write(frame: gpd.GeoDataFrame, path: Path, geometry_type: str, own: int) -> list[DbfField]:
     values, fields = fitted(pd.DataFrame(frame.drop(columns="geometry")), own)
     if not fits_a_row(values):
         raise OutputError(
@@ -61,5 +61,5 @@ def write(package: Package, folder: Path, stem: str) -> None:
     for name, (frame, geometry_type, own) in layers.items():
         path = folder / f"{stem}_{name}.shp"
         listed += [(path.name, *field) for field in _write(frame, path, geometry_type, own)]
-    write_csv(pd.DataFrame(listed, columns=["file", *Field._fields]), folder / f"{stem}_shp_fields.csv")
+    write_csv(pd.DataFrame(listed, columns=["file", *DbfField._fields]), folder / f"{stem}_shp_fields.csv")
     notes.write(package, [sheet], folder / f"{stem}_shp_notes.txt")

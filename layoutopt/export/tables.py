@@ -8,12 +8,12 @@ import pyproj
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.crs import GEOD, WGS84
-from layoutopt.equipment.mounts import Mount, Table
 from layoutopt.errors import InputError
 from layoutopt.export.route import Routes
+from layoutopt.geo.crs import GEOD, WGS84
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.layoutfile.schema import TERRAIN_COLUMNS
+from layoutopt.model.mount import Mount, TableType
 
 _SIZE_TOLERANCE = 0.002
 
@@ -22,7 +22,7 @@ def _opposed(one_deg: Array, other_deg: Array) -> Array:
     return np.cos(np.radians(one_deg - other_deg)) < 0
 
 
-class Tables:
+class TableFacts:
     """The `tables` layer, with each table's mount. From corner 0 to 1 is across a table, and from 1 to 2 along it."""
 
     def __init__(self, contents: Contents, routes: Routes) -> None:
@@ -35,7 +35,7 @@ class Tables:
         self.mount = plants["mount"].to_numpy(object)
         self.tilt_deg, self._design_deg = (plants[name].to_numpy(float) for name in ("tilt_deg", "azim_deg"))
         pairs = pd.Series(self.mount).groupby([self.mount, self.frame["kind"].to_numpy(object)], sort=False).indices
-        self.kinds: list[tuple[Mount, Table, Array]] = [
+        self.kinds: list[tuple[Mount, TableType, Array]] = [
             (mount, table, pairs[mount.name, table.kind])
             for mount in contents.info.mounts.values()
             for table in mount.tables

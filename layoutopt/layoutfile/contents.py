@@ -11,11 +11,11 @@ from typing import Any, Self
 import pandas as pd
 import pyogrio
 
-from layoutopt.economics.figures import cash_flow
+from layoutopt.designs.result import Details
 from layoutopt.errors import InputError, SettingsError, choices
+from layoutopt.finance.figures import cash_flow
 from layoutopt.layoutfile.info import Info, entries_of, opened, quoted, read_info
 from layoutopt.layoutfile.schema import COLUMNS, Frames, empty_frame, layer_names
-from layoutopt.plant.result import Details
 from layoutopt.settings import Settings
 
 _log = logging.getLogger("layoutopt")

@@ -10,9 +10,9 @@ from pathlib import Path
 import pyproj
 from pydantic import TypeAdapter
 
-from layoutopt.equipment.mounts import Mount
 from layoutopt.errors import InputError
 from layoutopt.layoutfile.schema import INFO_TABLE
+from layoutopt.model.mount import Mount
 from layoutopt.settings import Settings
 from layoutopt.version import __version__
 
@@ -33,9 +33,7 @@ class Info:
     version: str = __version__
 
     def entries(self) -> dict[str, str]:
-        # Defaults are written out, as they may change. In a mount, a key left out means the built-in mount's.
-        settings = self.settings.model_dump(mode="json")
-        settings["mounts"] = self.settings.model_dump(mode="json", exclude_unset=True).get("mounts", {})
+        settings = self.settings.model_dump(mode="json")  # defaults are written out, as they may change
         return {
             "format_version": str(FORMAT_VERSION),
             "version": self.version,

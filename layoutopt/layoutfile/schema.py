@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pyproj
 
-from layoutopt.packing.placement import rectangles
-from layoutopt.plant.result import Result, Row
+from layoutopt.designs.result import Result, Row
+from layoutopt.geo.shapes import rectangles
 from layoutopt.settings import Settings
 
 INFO_TABLE = "layoutopt_info"

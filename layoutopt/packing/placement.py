@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from layoutopt.arrays import Array, many_objects, spread
+from layoutopt.arrays import Array, spread
 from layoutopt.packing.stock import Stock
 from layoutopt.packing.strips import Stretches
 
@@ -101,12 +101,3 @@ def corners(x: Array, y: Array, width_m: float, length_m: Array) -> Array:
     outline[..., 0] = x[:, None] + width_m * np.array([0, 1, 1, 0, 0])
     outline[..., 1] = y[:, None] + length_m[:, None] * np.array([0, 0, 1, 1, 0])
     return outline
-
-
-@many_objects()
-def rectangles(outlines: Array) -> Array:
-    """Polygons from such outlines. This way makes no rings first, and takes half the time of `shapely.polygons`."""
-    if not len(outlines):
-        return np.array([], object)
-    each = np.arange(len(outlines) + 1)
-    return shapely.from_ragged_array(shapely.GeometryType.POLYGON, outlines.reshape(-1, 2), (5 * each, each))

@@ -1,4 +1,4 @@
-"""Settings for the input, the land and the rows on it."""
+"""Settings for the place, the rows on it, the search and the output."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -10,38 +10,7 @@ Objective = Literal["lcoe", "npv", "irr", "payback", "balance", "yield-per-cost"
 Pitch = Literal["rule", "best"] | Annotated[float, Field(gt=0, le=1000)]
 Tilt = Literal["latitude", "best"] | Annotated[float, Field(ge=0, le=85)]
 Azimuth = Literal["equator", "edge", "grid", "best"] | Annotated[float, Field(ge=-360, le=360)]
-METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us-ft": 1200 / 3937, "in": 0.0254}
-MAX_AREA_HA = 20_000
-MAX_EXTENT_KM = 200
 USUAL_MOUNTS = ("tracker-1v", "tracker-2v", "fixed-2v")
-
-
-class InputSettings(Section):
-    """How the parcels are read."""
-
-    layer: str | None = setting(None, "The layer to read, where the file has several with polygons.")
-    crs: str | None = setting(None, "The CRS of a file that names none, such as EPSG:25830.")
-    id_field: str | None = setting(None, "The column of parcel ids. Unset: parcel, id or name, else the row number.")
-    inner_polygons: Literal["parcels", "exclude"] = setting("parcels", "What a polygon inside another one is.")
-    axis_order: Literal["xy", "yx"] | None = setting(None, "xy: easting or longitude comes first. yx: it comes second.")
-    encoding: str | None = setting(None, "The code page of a file that names none and is not UTF-8, such as cp1250.")
-    trust_crs: bool = setting(False, "Accept parcels far outside their CRS's area of use.")
-    unit: Literal["m", "cm", "mm", "ft", "us-ft", "in"] | None = setting(
-        None, "The unit of the coordinates, where it is not the CRS's."
-    )
-    local_point: tuple[float, float] | None = setting(None, "A known point of a local grid: [x, y], x to the east.")
-    known_point: tuple[float, float] | None = setting(
-        None, "That point in input.crs: [easting, northing], or [lon, lat]."
-    )
-    rotation_deg: float = setting(
-        0.0, "The bearing of the local y axis, clockwise from the north of input.crs.", "°", ge=-360, le=360
-    )
-
-    @model_validator(mode="after")
-    def _whole_placement(self) -> Self:
-        if (self.local_point or self.rotation_deg or self.known_point) and not (self.known_point and self.crs):
-            raise ValueError("a local grid is placed by input.known_point and input.crs together")
-        return self
 
 
 class SiteSettings(Section):
@@ -95,45 +64,6 @@ class LayoutSettings(Section):
     def offset_counts(self) -> tuple[int, int]:
         across, along = self.offsets.lower().replace("×", "x").split("x")
         return int(across), int(along)
-
-
-class ExclusionSettings(Section):
-    """Areas, lines or points to keep clear of. Repeat the section for each source."""
-
-    path: str = setting(..., "Any file that parcels can be read from.", is_path=True)
-    layer: str | None = setting(None, "Its layer. Unset: all of its layers.")
-    buffer_m: float = setting(
-        0.0, "The distance to keep. At 0, tables only just miss a line or a point.", "m", ge=0, le=20000
-    )
-    buffer_field: str | None = setting(None, "A column of distances in metres; buffer_m fills its blanks.")
-    crs: str | None = setting(None, "Its CRS, if it names none.")
-
-
-class RoadSettings(Section):
-    """Roads."""
-
-    spacing_m: float | None = setting(None, "The greatest distance between service roads, centre to centre.", "m", gt=0)
-    width_m: float = setting(4.0, "The width of every road.", "m", ge=0.5, le=50)
-    perimeter: bool | None = setting(None, "A road round the land. Unset: when there are service roads.")
-    in_setback: bool = setting(True, "The perimeter road may run in the setback.")
-    lines: str | None = setting(None, "A file of your own road centre lines, in place of service roads.", is_path=True)
-    layer: str | None = setting(None, "The layer of that file.")
-    crs: str | None = setting(None, "Its CRS, if it names none.")
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.lines and self.spacing_m:
-            raise ValueError("roads.lines takes the place of roads.spacing_m (--roads), so give only one of them")
-        return self
-
-
-class TerrainSettings(Section):
-    """Land that is not flat."""
-
-    dem: str | None = setting(None, "An elevation raster. Unset: flat land.", is_path=True)
-    height_unit: Literal["m", "ft", "us-ft"] | None = setting(None, "The unit of its heights, if it states none.")
-    crs: str | None = setting(None, "Its CRS, if it names none.")
-    shade_free_share: float = setting(0.9, "The share of fixed tables for which the pitch rule holds.", gt=0, le=1)
 
 
 class SearchSettings(Section):

@@ -12,14 +12,16 @@ from pydantic import ValidationError
 
 from layoutopt.errors import SettingsError, choices
 from layoutopt.settings.base import Section
+from layoutopt.settings.presets import Tree, merged
 from layoutopt.settings.reference import allowed, extra, section_of
-from layoutopt.settings.tree import Settings
+from layoutopt.settings.tree import Settings, stated
 from layoutopt.text import read_text
 
 Config = Settings | Mapping[str, Any] | str | os.PathLike[str] | None
 Assignments = Mapping[str, Any] | Iterable[str] | None
 
 FLAGS = {
+    "preset": "project.preset",
     "mount": "layout.mount",
     "pitch": "layout.pitch",
     "gcr": "layout.gcr",
@@ -41,12 +43,15 @@ FLAGS = {
     "layer": "input.layer",
     "crs": "input.crs",
     "id_field": "input.id_field",
+    "parcel": "input.parcels",
+    "merge": "input.merge",
+    "merge_by": "input.merge_by",
     "out_crs": "output.crs",
     "summary_only": "output.summary_only",
 }
 # Two ways to say one thing: the stronger source's replaces the weaker source's.
 _RIVALS = {"layout.pitch": "gcr", "layout.gcr": "pitch"}
-_KEYWORDS = ("builtin", "pvgis")
+_KEYWORDS = ("builtin", "pvgis", "none", "dem")
 
 
 def load_settings(config: Config = None, assignments: Assignments = None, **flags: Any) -> Settings:
@@ -55,21 +60,37 @@ def load_settings(config: Config = None, assignments: Assignments = None, **flag
     >>> load_settings(None, ["layout.setback_m=10"], pitch=6).layout.setback_m
     10.0
     """
+    return layered([config], assignments, flags)
+
+
+def tree_of(config: Config) -> Tree:
+    """What a file, a mapping or settings state, as a tree that may be changed."""
+    if isinstance(config, Settings):
+        return stated(config)
+    if isinstance(config, Mapping):
+        return _plain(config)
+    return {} if config is None else _read(Path(config))
+
+
+def _drop_rivals(tree: Tree, keys: Iterable[str]) -> None:
+    for key in _RIVALS.keys() & keys:
+        if isinstance(section := tree.get(key.split(".")[0]), dict):
+            section.pop(_RIVALS[key], None)
+
+
+def layered(configs: Iterable[Config], assignments: Assignments, flags: Mapping[str, Any]) -> Settings:
+    """Settings from sources that each beat those before: the configs, then the assignments, then the flags."""
     if unknown := [name for name in flags if name not in FLAGS]:
         raise SettingsError(f"There is no option {unknown[0]}. {choices(unknown[0], FLAGS)}")
-    if isinstance(config, Settings):
-        tree = config.model_dump(exclude_unset=True)
-    elif isinstance(config, Mapping):
-        tree = _plain(config)
-    else:
-        tree = {} if config is None else _read(Path(config))
+    tree: Tree = {}
+    for own in map(tree_of, configs):
+        _drop_rivals(tree, [f"{name}.{key}" for name in own if isinstance(own[name], dict) for key in own[name]])
+        tree = merged(tree, own)
     if isinstance(assignments, str):
         assignments = [assignments]
     given = {FLAGS[name]: value for name, value in flags.items() if value is not None}
     for source in (assignments if isinstance(assignments, Mapping) else dict(map(_parse, assignments or ())), given):
-        for key in source.keys() & _RIVALS.keys():
-            if isinstance(section := tree.get(key.split(".")[0]), dict):
-                section.pop(_RIVALS[key], None)
+        _drop_rivals(tree, source)
         for key, value in source.items():
             if key == "exclude" and isinstance(value, list | tuple) and isinstance(tree.get(key), list | tuple):
                 value = [*tree[key], *value]  # one more thing to keep clear of must not free the others
@@ -87,6 +108,8 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
+    if isinstance(value, Section):
+        return value.model_dump(exclude_unset=True)
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if hasattr(value, "to_wkt"):
@@ -103,7 +126,7 @@ def _read(path: Path) -> dict[str, Any]:
         line = text.split("\n")[int(at[1]) - 1].strip() if at else text.strip().split("\n")[-1]
         raise SettingsError(
             f"{path.name} is not valid TOML: {error}: {line[:80]!r}. Write decimals with a point, text in straight "
-            "quotes, and Windows paths in single quotes. `layoutopt init` prints a sound file."
+            "quotes, and Windows paths in single quotes. `layoutopt init` prints a valid file."
         ) from None
     _anchor_paths(tree, Settings, path.absolute().parent)
     return tree
@@ -118,8 +141,18 @@ def _anchor_paths(values: Any, section: type[Section], folder: Path) -> None:
             field, value = section.model_fields[name], values[name]
             if inner := section_of(field):
                 _anchor_paths(value, inner, folder)
-            elif extra(field, "is_path") and isinstance(value, str) and value not in _KEYWORDS:
-                values[name] = value if re.fullmatch(r"[\d.,-]+", value) else str(folder / Path(value).expanduser())
+            elif extra(field, "is_path"):
+                is_many = isinstance(value, list)
+                values[name] = [_anchored(item, folder) for item in value] if is_many else _anchored(value, folder)
+
+
+def _anchored(value: Any, folder: Path) -> Any:
+    return str(folder / Path(value).expanduser()) if names_a_file(value) else value
+
+
+def names_a_file(value: Any) -> bool:
+    """Whether the value of a setting that may be a path is one, and not a keyword or numbers."""
+    return isinstance(value, str) and value not in _KEYWORDS and not re.fullmatch(r"[\d.,\s-]+", value)
 
 
 def _parse(assignment: str) -> tuple[str, Any]:

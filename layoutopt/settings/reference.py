@@ -9,7 +9,7 @@ from typing import Any, Literal
 from pydantic.fields import FieldInfo
 
 from layoutopt.settings.base import Section
-from layoutopt.settings.tree import Settings
+from layoutopt.settings.tree import Settings, preset_of, stated
 
 _LIMITS = {"ge": "at least", "gt": "above", "le": "at most"}
 _HEADINGS = {"exclude": "[[exclude]]", "mounts": "[mounts.NAME]", "tables": "[[mounts.NAME.tables]]"}
@@ -54,13 +54,15 @@ def _sections(parent: type[Section] = Settings) -> Iterator[tuple[str, type[Sect
             yield from _sections(section)
 
 
-def _default(field: FieldInfo) -> str:
-    return "" if field.is_required() or field.default in (None, ()) else json.dumps(field.default)
+def _default(field: FieldInfo, name: str = "", preset: Section | None = None) -> str:
+    value = field.default if preset is None else getattr(preset, name)
+    return "" if field.is_required() or value in (None, ()) else json.dumps(value)
 
 
 def _toml(value: Any) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
+        pairs = (f"{_toml(key)} = {_toml(item)}" for key, item in value.items() if item is not None)
+        return "{ " + ", ".join(pairs) + " }"
     if isinstance(value, list):
         return "[" + ", ".join(map(_toml, value)) + "]"
     return json.dumps(value, ensure_ascii=False)
@@ -68,17 +70,19 @@ def _toml(value: Any) -> str:
 
 def settings_template(settings: Settings) -> str:
     """A settings file with what `settings` states. Each default is explained, and commented out so presets apply."""
-    stated = settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    given, preset = stated(settings), preset_of(settings)
     lines = ["# layoutopt settings. Remove the # before a key to change it.", "# Use: --config FILE.toml"]
-    lines += [f"{name} = {_toml(stated[name])}" for name in _HEADINGS if name in stated]
+    lines += [f"{name} = {_toml(given[name])}" for name in _HEADINGS if name in given]
     for heading, section in _sections():
         lines += ["", f"# {section.__doc__}", f"# {heading}" if heading in _HEADINGS.values() else heading]
-        own = stated.get(heading[1:-1], {})
+        own, usual = given.get(heading[1:-1], {}), getattr(preset, heading[1:-1], None)
         for name, field in section.model_fields.items():
             unit, values = extra(field, "unit"), allowed(field)
             about = f"{field.description}{f' Unit: {unit}.' if unit else ''}{f' Takes {values}.' if values else ''}"
             lines += textwrap.wrap(about, 110, initial_indent="## ", subsequent_indent="## ")
-            lines.append(f"{name} = {_toml(own[name])}" if name in own else f"# {name} = {_default(field)}".rstrip())
+            is_stated = own.get(name) is not None
+            lines.append(f"{name} = {_toml(own[name])}" if is_stated else f"# {name} = {_default(field, name, usual)}")
+            lines[-1] = lines[-1].rstrip()
     return "\n".join(lines) + "\n"
 
 

@@ -1,35 +1,27 @@
 """The whole tree of settings."""
 
+from typing import Any
+
+from pydantic import model_validator
+
 from layoutopt.settings.base import Section
-from layoutopt.settings.hardware import (
-    FixedSettings,
-    ModuleSettings,
-    MountSettings,
-    StructureSettings,
-    TrackerSettings,
-)
-from layoutopt.settings.land import (
-    ExclusionSettings,
-    InputSettings,
-    LayoutSettings,
-    OutputSettings,
-    RoadSettings,
-    SearchSettings,
-    SiteSettings,
-    TerrainSettings,
-)
-from layoutopt.settings.production import (
-    CostSettings,
-    EnergySettings,
-    FinanceSettings,
-    StudySettings,
-    WeatherSettings,
-)
+from layoutopt.settings.energy import EnergySettings
+from layoutopt.settings.hardware import FixedSettings, MountSettings, StructureSettings, TrackerSettings
+from layoutopt.settings.input import ExclusionSettings, InputSettings
+from layoutopt.settings.land import LayoutSettings, OutputSettings, SearchSettings, SiteSettings
+from layoutopt.settings.module import ModuleSettings
+from layoutopt.settings.money import CostSettings, FinanceSettings
+from layoutopt.settings.presets import ProjectSettings, Tree, with_presets
+from layoutopt.settings.roads import RoadSettings
+from layoutopt.settings.study import StudySettings
+from layoutopt.settings.terrain import TerrainSettings
+from layoutopt.settings.weather import WeatherSettings
 
 
 class Settings(Section):
     """Every setting, typed and frozen. The TOML file, `--set`, flags and keywords all lead here."""
 
+    project: ProjectSettings = ProjectSettings()
     input: InputSettings = InputSettings()
     site: SiteSettings = SiteSettings()
     layout: LayoutSettings = LayoutSettings()
@@ -48,3 +40,56 @@ class Settings(Section):
     search: SearchSettings = SearchSettings()
     study: StudySettings = StudySettings()
     output: OutputSettings = OutputSettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _over_presets(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        return with_presets({key: _as_given(value) for key, value in values.items()})
+
+
+def _as_given(value: Any) -> Any:
+    """A section that was built on its own, as the keys that it was built from."""
+    if isinstance(value, dict):
+        return {key: _as_given(item) for key, item in value.items()}
+    return value.model_dump(exclude_unset=True) if isinstance(value, Section) else value
+
+
+def _differences(own: Tree, usual: Tree) -> Tree:
+    found: Tree = {}
+    for key, value in own.items():
+        if isinstance(value, dict) and isinstance(usual.get(key), dict):
+            value = _differences(value, usual[key])
+            found |= {key: value} if value else {}
+        elif key not in usual or usual[key] != value:
+            found[key] = value
+    return found
+
+
+def preset_of(settings: Settings) -> Settings:
+    """The settings that the same presets give on their own."""
+    return Settings.model_validate(
+        {
+            "project": {"preset": settings.project.preset},
+            "module": {"preset": settings.module.preset},
+            "mounts": {name: {} for name in settings.mounts},
+        }
+    )
+
+
+def stated(settings: Settings) -> Tree:
+    """The least that gives these settings again: their presets, and the values that differ from those.
+
+    It goes by value alone, so that equal settings behave alike however they were made.
+
+    >>> stated(Settings(layout={"setback_m": 5, "pitch": 6}))
+    {'layout': {'pitch': 6.0}}
+    """
+    tree = _differences(settings.model_dump(mode="json"), preset_of(settings).model_dump(mode="json"))
+    if settings.mounts:
+        tree["mounts"] = {name: tree.get("mounts", {}).get(name, {}) for name in settings.mounts}
+    project = {"project": {"preset": settings.project.preset}}
+    if settings.module.preset != Settings.model_validate(project).module.preset:
+        tree["module"] = {"preset": settings.module.preset} | tree.get("module", {})
+    return tree if settings.project == ProjectSettings() else project | tree

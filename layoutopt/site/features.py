@@ -11,11 +11,11 @@ import shapely
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError, choices
-from layoutopt.reading.obstacles import read_obstacles
-from layoutopt.reading.parcels import Parcels
+from layoutopt.geo.frame import transformer
+from layoutopt.io.vector.obstacles import read_obstacles
+from layoutopt.io.vector.parcels import Parcels
 from layoutopt.settings import Settings
-from layoutopt.settings.land import ExclusionSettings
-from layoutopt.site.frame import transformer
+from layoutopt.settings.input import ExclusionSettings
 from layoutopt.site.nearby import Nearby
 
 HAIRLINE_M = 0.05

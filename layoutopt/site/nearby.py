@@ -6,7 +6,7 @@ import pyproj
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.site.frame import Frame, Link
+from layoutopt.geo.frame import Frame, Link
 
 
 class Nearby(NamedTuple):
@@ -18,7 +18,7 @@ class Nearby(NamedTuple):
 
     def on_site(self, frame: Frame) -> Array:
         link = Link(frame.crs, self.crs, frame.place)
-        shapes = shapely.transform(self.shapes, lambda points: frame.to_site(link.back(points)))
+        shapes = shapely.transform(self.shapes, lambda points: frame.to_site(link.to_source(points)))
         broken = ~shapely.is_valid(shapes)
         shapes[broken] = shapely.make_valid(shapes[broken], method="structure")
         return shapes

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.site.frame import Frame, Link, sound
-from layoutopt.site.raster import Tile
-from layoutopt.site.usable import areas
+from layoutopt.geo.frame import Frame, Link
+from layoutopt.geo.shapes import areas, made_valid
+from layoutopt.io.terrain.raster import Tile
 
 _CONTOUR_POINTS = 160
 _CONTOUR_STEPS_M = np.array([0.25, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500])
@@ -19,7 +19,7 @@ def mask_outline(mask: Array) -> shapely.Geometry:
     from rasterio import features
 
     shapes = features.shapes(mask.astype(np.uint8), mask)
-    return sound(shapely.MultiPolygon([shapely.geometry.shape(shape) for shape, _ in shapes]))
+    return made_valid(shapely.MultiPolygon([shapely.geometry.shape(shape) for shape, _ in shapes]))
 
 
 class _Sheet:
@@ -38,7 +38,7 @@ class _Sheet:
 
     def _to_site(self, cells: Array) -> Array:
         to_map = self._tile.to_map
-        return self._frame.to_site(self._link.back(cells @ to_map[:, :2].T + to_map[:, 2]))
+        return self._frame.to_site(self._link.to_source(cells @ to_map[:, :2].T + to_map[:, 2]))
 
     def height_m(self, east: Array, north: Array) -> Array:
         x, y = (east - self._centre[0]) / 1000, (north - self._centre[1]) / 1000
@@ -60,7 +60,7 @@ class _Sheet:
         between = mask_outline(good[1:, 1:] & good[1:, :-1] & good[:-1, 1:] & good[:-1, :-1])
         rows, columns = self._tile.heights_m.shape
         inside = areas(shapely.intersection(between, shapely.box(0.5, 0.5, columns + 0.5, rows + 0.5)))
-        return sound(shapely.transform(shapely.segmentize(inside, 20), lambda cells: self._to_site(cells - 0.5)))
+        return made_valid(shapely.transform(shapely.segmentize(inside, 20), lambda cells: self._to_site(cells - 0.5)))
 
 
 class Relief:

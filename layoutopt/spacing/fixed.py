@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from layoutopt.arrays import Array
-from layoutopt.spacing.geometry import SOLSTICE_DEG, direction, sun_vector, winter_declination_deg
+from layoutopt.geo.vectors import SOLSTICE_DEG, direction, sun_vector, winter_declination_deg
 
 
 def window_suns(lat: float, hours: float, azimuth_deg: float) -> Array:

@@ -1,35 +1,17 @@
 """A mount's pitch: by its rule, with the walkway and the cap, or as the user gave it."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from layoutopt.arrays import Array
-from layoutopt.equipment.mounts import Mount
 from layoutopt.errors import SettingsError
+from layoutopt.model.mount import Mount, Rows
+from layoutopt.model.note import Note, note
 from layoutopt.settings.land import LayoutSettings
 from layoutopt.spacing.fixed import plan_pitch_ratio, window_suns
 from layoutopt.spacing.tracker import tracker_rule
-
-
-@dataclass(frozen=True)
-class Rows:
-    """The geometry of a plant's rows, without their place."""
-
-    mount: Mount
-    tilt_deg: float
-    azimuth_deg: float
-    pitch_m: float
-
-    @property
-    def gcr(self) -> float:
-        return self.mount.row_width_m / self.pitch_m
-
-    @property
-    def bearing_deg(self) -> float:
-        return self.mount.row_bearing_deg(self.azimuth_deg)
 
 
 def stated_angles(mount: Mount, lat: float, layout: LayoutSettings) -> tuple[float, float]:
@@ -38,12 +20,12 @@ def stated_angles(mount: Mount, lat: float, layout: LayoutSettings) -> tuple[flo
     return tilt, mount.default_azimuth_deg(lat) if isinstance(layout.azimuth, str) else layout.azimuth % 360
 
 
-def facing_notes(rows: Rows, lat: float) -> list[str]:
+def facing_notes(rows: Rows, lat: float) -> list[Note]:
     """Other tools count the azimuth from the south, so their 0 is an easy slip."""
     toward = rows.mount.default_azimuth_deg(lat)
     is_away = math.cos(math.radians(rows.azimuth_deg - toward)) < -0.1
     if rows.mount.type == "fixed" and rows.tilt_deg and abs(lat) > 10 and is_away:
-        return [f"the modules face away from the equator, which is at an azimuth of {toward:g}"]
+        return [note("facing-away", equator_deg=toward)]
     return []
 
 
@@ -70,15 +52,14 @@ def shade_free_pitch_m(
     return mount.width_m * np.max(ratios, axis=0) + mount.ridge_gap_m
 
 
-def bounded(shade_free_m: float, walkway_pitch_m: float, cap_m: float) -> tuple[float, list[str]]:
+def bounded(shade_free_m: float, walkway_pitch_m: float, cap_m: float) -> tuple[float, list[Note]]:
     """The rule's pitch after the cap and the walkway, with a note if it was capped."""
     pitch_m = max(min(shade_free_m, cap_m), walkway_pitch_m)
     if shade_free_m <= pitch_m + 1e-9:
         return pitch_m, []
-    need = (
-        f"asks for {shade_free_m:.1f} m" if math.isfinite(shade_free_m) else "has no answer, as the ground is in shade"
-    )
-    return pitch_m, [f"pitch capped at {pitch_m:.2f} m by layout.rule_min_gcr: the midwinter rule {need}"]
+    if math.isfinite(shade_free_m):
+        return pitch_m, [note("pitch-capped", pitch_m=pitch_m, rule_m=shade_free_m)]
+    return pitch_m, [note("pitch-capped-in-shade", pitch_m=pitch_m)]
 
 
 def given_pitch_m(mount: Mount, layout: LayoutSettings) -> float | None:
@@ -87,7 +68,7 @@ def given_pitch_m(mount: Mount, layout: LayoutSettings) -> float | None:
     return None if isinstance(layout.pitch, str) else layout.pitch
 
 
-def check_pitch(mount: Mount, tilt_deg: float, pitch_m: float) -> list[str]:
+def check_pitch(mount: Mount, tilt_deg: float, pitch_m: float) -> list[Note]:
     """Refuse rows that overlap, and warn of rows that leave less than the walkway."""
     footprint_m, roomy_m = mount.footprint_m(tilt_deg), mount.walkway_pitch_m(tilt_deg)
     if pitch_m < footprint_m - 1e-9:
@@ -97,7 +78,7 @@ def check_pitch(mount: Mount, tilt_deg: float, pitch_m: float) -> list[str]:
         )
     if pitch_m < roomy_m - 1e-3:
         left_m = mount.walkway_m - (roomy_m - pitch_m)
-        return [f"a pitch of {pitch_m:.2f} m leaves a walkway of {left_m:.2f} m, less than {mount.walkway_m:g} m"]
+        return [note("walkway-narrow", pitch_m=pitch_m, left_m=left_m, walkway_m=mount.walkway_m)]
     return []
 
 
@@ -108,7 +89,7 @@ def space_rows(
     azimuth_deg: float,
     layout: LayoutSettings,
     shade_free_m: float | None = None,
-) -> tuple[Rows, list[str]]:
+) -> tuple[Rows, list[Note]]:
     """Rows at the given pitch, or else at the rule's, which is that of flat land unless `shade_free_m` is known."""
     if (pitch_m := given_pitch_m(mount, layout)) is not None:
         notes = check_pitch(mount, tilt_deg, pitch_m)

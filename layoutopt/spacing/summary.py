@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from layoutopt.equipment.mounts import Mount
 from layoutopt.errors import SettingsError
+from layoutopt.geo.vectors import SOLSTICE_DEG, direction, ground_slopes, winter_declination_deg
+from layoutopt.model.mount import Mount, Rows
+from layoutopt.model.note import Note, message, note
 from layoutopt.settings import Settings
 from layoutopt.spacing.fixed import pitch_ratio, window_suns
-from layoutopt.spacing.geometry import SOLSTICE_DEG, direction, ground_slopes, winter_declination_deg
-from layoutopt.spacing.rule import Rows, bounded, given_pitch_m, shade_free_pitch_m, space_rows, stated_angles
+from layoutopt.spacing.rule import bounded, given_pitch_m, shade_free_pitch_m, space_rows, stated_angles
 from layoutopt.spacing.tracker import Period, backtrack_deg, operating_periods, tracker_rule, transverse_deg
 
 
@@ -65,7 +66,7 @@ def site_aspect_deg(settings: Settings, lat: float) -> float:
     return (180.0 if lat >= 0 else 0.0) if aspect is None else aspect
 
 
-def sloping_rows(mount: Mount, lat: float, settings: Settings) -> tuple[Rows, tuple[float, float], list[str]]:
+def sloping_rows(mount: Mount, lat: float, settings: Settings) -> tuple[Rows, tuple[float, float], list[Note]]:
     """Rows as a layout would have them on the site's plane, and that plane's rise along and across them."""
     tilt, azimuth = stated_angles(mount, lat, settings.layout)
     slopes = ground_slopes(settings.site.slope_deg, site_aspect_deg(settings, lat), mount.row_bearing_deg(azimuth))
@@ -74,7 +75,7 @@ def sloping_rows(mount: Mount, lat: float, settings: Settings) -> tuple[Rows, tu
     return rows, slopes, notes
 
 
-def _copper(mount: Mount, lat: float, settings: Settings) -> tuple[Rows, float, float, list[str]]:
+def _copper(mount: Mount, lat: float, settings: Settings) -> tuple[Rows, float, float, list[Note]]:
     """Fixed rows that keep their tilt and azimuth, and so run askew on a cross slope.
 
     Gives the rows, the plan's metres in one metre of ground across them, a row's width on the ground, and notes.
@@ -127,7 +128,7 @@ def summarise(mount: Mount, lat: float, settings: Settings, declination: float |
         declination = winter_declination_deg(lat) if declination is None else declination
         periods = day_periods(rows, lat, declination, backtrack=settings.tracker.backtrack)
         if settings.site.slope_deg:
-            notes.append("the pitch and the periods are those of level ground, as a tracker backtracks for the slope")
+            notes.append(note("periods-on-level"))
     return Spacing(
         mount=mount.name,
         lat=lat,
@@ -142,7 +143,7 @@ def summarise(mount: Mount, lat: float, settings: Settings, declination: float |
         post_height_m=mount.post_height_m(rows.tilt_deg),
         power_kwp_m2=settings.module.efficiency * rows.gcr * to_plan,
         sun_angle_deg=rule_sun_deg(rows, lat, hours),
-        message="; ".join(notes),
+        message=message(notes),
         case=case,
         backtrack_deg=theta_b,
         declination_deg=declination if mount.is_tracker else None,

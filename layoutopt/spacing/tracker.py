@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from layoutopt.arrays import Array
-from layoutopt.spacing.geometry import direction, sun_vector, winter_declination_deg
+from layoutopt.geo.vectors import direction, sun_vector, winter_declination_deg
 
 MODES = ("night", "backtracking", "limit", "tracking")
 

@@ -1,8 +1,15 @@
 """From a user's settings to a study's: one mount, and what is sought."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from layoutopt.equipment.mounts import one_mount
 from layoutopt.errors import SettingsError
+from layoutopt.model.note import Note, note
 from layoutopt.settings import Settings
+from layoutopt.settings.land import LayoutSettings
+from layoutopt.settings.load import Assignments, Config, layered, tree_of
+from layoutopt.settings.tree import preset_of
 from layoutopt.spacing.rule import given_pitch_m
 from layoutopt.studies.plant import has_pitch, with_layout
 from layoutopt.studies.points import LOAD_FIGURES
@@ -20,28 +27,46 @@ def _refuse_without_parcel(settings: Settings) -> None:
         )
 
 
-def _unused(settings: Settings, *, on_parcel: bool) -> list[str]:
+def _unused(settings: Settings, *, on_parcel: bool) -> list[Note]:
     site, layout, roads = settings.site, settings.layout, settings.roads
+    usual = preset_of(settings)
     if on_parcel:
         reason = "as the parcel has its own place, size and ground (--dem)"
         given = {"--lat": site.lat is not None, "--lon": site.lon is not None, "--slope": bool(site.slope_deg)}
         sizes = ("power_kwp", "area_ha", "width_to_length", "row_length_ratio")
-        given |= {f"study.{name}": name in settings.study.model_fields_set for name in sizes}
+        given |= {f"study.{name}": getattr(settings.study, name) != getattr(usual.study, name) for name in sizes}
     else:
         reason = "as there is no parcel"
         given = {
-            "--setback": "setback_m" in layout.model_fields_set,
+            "--setback": layout.setback_m != usual.layout.setback_m,
             "--packing": layout.packing != "slide",
             "--exclude": bool(settings.exclude),
-            "--roads": bool(roads.spacing_m or roads.lines),
+            "--roads": roads != usual.roads,
             "--dem": bool(settings.terrain.dem),
         }
     names = [name for name, is_given in given.items() if is_given]
-    return [f"{', '.join(names)} had no effect, {reason}"] if names else []
+    return [note("settings-unused", names=", ".join(names), reason=reason)] if names else []
 
 
-def study_settings(settings: Settings, *, on_parcel: bool) -> tuple[Settings, list[str]]:
-    """Pitch and tilt are sought unless the settings state them. The notes name what has no effect."""
+def _seeking(config: Config, assignments: Assignments, flags: Mapping[str, Any]) -> Settings:
+    """The settings, with `best` in place of the config's default pitch and tilt. A flag can still ask for those."""
+    tree = tree_of(config)
+    settings = layered([tree], assignments, flags)
+    sought: dict[str, Any] = {}
+    layout, own = LayoutSettings(), tree.get("layout", {})
+    if own.get("pitch", layout.pitch) == layout.pitch and own.get("gcr") is None:
+        sought["pitch"] = "best"
+    if own.get("tilt", layout.tilt) == layout.tilt:
+        sought["tilt"] = "best"
+    under = {"study": {"steps": _STEPS_ON_RELIEF}} if settings.terrain.dem else {}
+    return layered([under, tree, {"layout": sought}], assignments, flags)
+
+
+def study_settings(
+    config: Config, assignments: Assignments, flags: Mapping[str, Any], *, on_parcel: bool
+) -> tuple[Settings, list[Note]]:
+    """Pitch and tilt are sought unless they are given. The notes name what has no effect."""
+    settings = _seeking(config, assignments, flags)
     layout, array, notes = settings.layout, settings.study.array, _unused(settings, on_parcel=on_parcel)
     if on_parcel and array != "rows":
         raise SettingsError(
@@ -57,15 +82,11 @@ def study_settings(settings: Settings, *, on_parcel: bool) -> tuple[Settings, li
         settings.finance.load_kw is None
     ):
         raise SettingsError(f"The figure {of_load[0]} needs a load on the site. Set finance.load_kw.")
-    if "tilt" not in layout.model_fields_set and not mount.is_tracker:
-        settings = with_layout(settings, tilt="best")
+    if mount.is_tracker and layout.tilt == "best":
+        settings = with_layout(settings, tilt="latitude")
     elif mount.is_tracker and layout.tilt != "latitude" and not on_parcel:
-        notes.append("the tilt was not used, as a tracker has none")
-    if on_parcel and settings.terrain.dem and "steps" not in settings.study.model_fields_set:
-        settings = settings.model_copy(update={"study": settings.study.model_copy(update={"steps": _STEPS_ON_RELIEF})})
+        notes.append(note("tilt-unused"))
     if not has_pitch(settings):
-        notes += ["the pitch was not used, as there is no next row"] * bool(given_pitch_m(mount, layout))
+        notes += [note("pitch-unused")] * bool(given_pitch_m(mount, layout))
         settings = with_layout(settings, pitch="rule", gcr=None)
-    elif "pitch" not in layout.model_fields_set and layout.gcr is None:
-        settings = with_layout(settings, pitch="best")
     return settings, notes

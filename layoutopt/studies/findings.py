@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from layoutopt.economics.figures import FIGURES
-from layoutopt.equipment.mounts import Mount
+from layoutopt.finance.figures import FIGURES
+from layoutopt.model.mount import Mount, Rows
+from layoutopt.model.note import Note
 from layoutopt.settings import Settings
-from layoutopt.spacing.rule import Rows
 from layoutopt.studies.plant import Subject
 from layoutopt.studies.rectangle import is_fixed_area
 
@@ -24,7 +24,7 @@ class Findings:
     designs: pd.DataFrame
     maps: dict[str, pd.DataFrame]
     sensitivity: pd.DataFrame
-    notes: list[str]
+    notes: list[Note]
 
     @property
     def mount(self) -> Mount:

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from layoutopt.search.limits import pitch_range_m, turn_deg
-from layoutopt.spacing.rule import Rows
-from layoutopt.studies.plant import Plant, has_pitch, overlap
+from layoutopt.designs.search.limits import pitch_range_m, turn_deg
+from layoutopt.model.mount import Rows
+from layoutopt.studies.plant import StudyCase, has_pitch, overlap
 from layoutopt.studies.points import table
 
 _LOWEST_GCR = 0.1
@@ -22,7 +22,7 @@ def _spaced(low: float, high: float, steps: int) -> list[float]:
     return np.linspace(low, high, steps).round(9).tolist()
 
 
-def grids(plant: Plant, best: Rows) -> dict[str, list[Rows]]:
+def grids(plant: StudyCase, best: Rows) -> dict[str, list[Rows]]:
     """The rows at each point of each map. They reach past the limits of the search, to show what those cost."""
     settings, mount, limits = plant.settings, plant.mount, plant.settings.search
     steps = (settings.study.steps - 1) * (_CURVE_DETAIL if mount.is_tracker else 1) + 1
@@ -52,7 +52,7 @@ def grids(plant: Plant, best: Rows) -> dict[str, list[Rows]]:
     }
 
 
-def within_limits(rows: Rows, plant: Plant) -> bool:
+def within_limits(rows: Rows, plant: StudyCase) -> bool:
     """Whether the walkway and the limits of the search allow these rows."""
     settings, limits = plant.settings, plant.settings.search
     least_m, most_m = pitch_range_m(rows.mount, rows.tilt_deg, settings)
@@ -63,7 +63,7 @@ def within_limits(rows: Rows, plant: Plant) -> bool:
     )
 
 
-def survey_map(plant: Plant, grid: Sequence[Rows], advance: Callable[[int], None]) -> pd.DataFrame:
+def survey_map(plant: StudyCase, grid: Sequence[Rows], advance: Callable[[int], None]) -> pd.DataFrame:
     trials, rule_m = [], []
     for rows in grid:
         trials.append(plant.trial(rows))

@@ -3,11 +3,13 @@
 import functools
 from dataclasses import replace
 
+from layoutopt.designs.search.best import choose
+from layoutopt.designs.search.limits import free_in
+from layoutopt.designs.search.trial import OrientedSite, Site
 from layoutopt.equipment.mounts import one_mount
-from layoutopt.search.best import choose
-from layoutopt.search.limits import free_in
-from layoutopt.search.trial import Course, Site
-from layoutopt.spacing.rule import Rows, check_pitch
+from layoutopt.model.mount import Rows
+from layoutopt.model.note import Note, note
+from layoutopt.spacing.rule import check_pitch
 from layoutopt.studies.plant import Trial, with_layout
 
 
@@ -16,7 +18,7 @@ class Parcel:
         self.settings, self.mount, self.lat, self._site = site.settings, one_mount(site.settings), site.lat, site
         # A course's own pitch is the rule's only if the settings give no other.
         ruled = replace(site, settings=with_layout(site.settings, pitch="rule", gcr=None))
-        self._course = functools.lru_cache(1)(functools.partial(Course, ruled))
+        self._course = functools.lru_cache(1)(functools.partial(OrientedSite, ruled))
 
     def trial(self, rows: Rows) -> Trial:
         design = self._course(rows.mount, rows.tilt_deg, rows.azimuth_deg).at(rows.pitch_m)
@@ -25,12 +27,12 @@ class Parcel:
     def rule_pitch_m(self, rows: Rows) -> float:
         return self._course(rows.mount, rows.tilt_deg, rows.azimuth_deg).usual_rows()[0].pitch_m
 
-    def chosen(self) -> tuple[Rows, list[str]]:
+    def chosen(self) -> tuple[Rows, list[Note]]:
         design = choose(self._site, self.mount).design
         rows = design.rows
         # The study words the search's gain and limits itself.
         searched = any(free_in(self.mount, self.settings))
         notes = check_pitch(self.mount, rows.tilt_deg, rows.pitch_m) if searched else list(design.notes)
         if design.room_modules < (self._site.target_modules or 0):
-            notes.append(f"the land holds less than the target of {self.settings.layout.target_mwp:g} MWp")
+            notes.append(note("study-short-of-target", target_mwp=self.settings.layout.target_mwp))
         return rows, notes

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from layoutopt.arrays import Array
-from layoutopt.economics.market import Sales
-from layoutopt.equipment.mounts import Mount
+from layoutopt.finance.market import Sales
+from layoutopt.model.mount import Mount, Rows
+from layoutopt.model.note import Note
 from layoutopt.settings import Settings
-from layoutopt.spacing.rule import Rows
 
 
 class Trial(NamedTuple):
@@ -21,7 +21,7 @@ class Trial(NamedTuple):
     sales: Sales
 
 
-class Plant(Protocol):
+class StudyCase(Protocol):
     settings: Settings
     mount: Mount
     lat: float
@@ -31,11 +31,11 @@ class Plant(Protocol):
     def rule_pitch_m(self, rows: Rows) -> float:
         """The pitch that the rule gives at these rows' angles."""
 
-    def chosen(self) -> tuple[Rows, list[str]]:
+    def chosen(self) -> tuple[Rows, list[Note]]:
         """The rows that the settings state, or the best where they say `best`, and notes on them."""
 
 
-Builder = Callable[[Settings], Plant]
+Builder = Callable[[Settings], StudyCase]
 """The same plant under other settings."""
 
 
@@ -46,7 +46,7 @@ class Subject(NamedTuple):
     lat: float
     lon: float
     weather: str
-    notes: list[str]
+    notes: list[Note]
     parcel: str | None = None
     area_ha: float | None = None
 

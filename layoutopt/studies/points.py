@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from layoutopt.arrays import Array
-from layoutopt.economics.figures import FIGURES, Appraisal
-from layoutopt.economics.market import Sales
+from layoutopt.finance.figures import FIGURES, Appraisal
+from layoutopt.finance.market import Sales
 from layoutopt.settings import Settings
 from layoutopt.studies.plant import Trial, has_pitch
 

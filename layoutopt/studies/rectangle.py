@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from layoutopt.arrays import Array
-from layoutopt.economics.market import Market, Prices
-from layoutopt.energy import Field, Slope, annual, prepare
+from layoutopt.designs.search.limits import free_in, pitch_range_m
+from layoutopt.energy import ArrayGeometry, Slope, annual, prepare
 from layoutopt.equipment.mounts import one_mount
-from layoutopt.search.limits import free_in, pitch_range_m
+from layoutopt.finance.market import Market, Prices
+from layoutopt.geo.vectors import ground_slopes
+from layoutopt.model.mount import Rows
+from layoutopt.model.note import Note
 from layoutopt.settings import Settings
-from layoutopt.spacing.geometry import ground_slopes
-from layoutopt.spacing.rule import Rows, given_pitch_m, shade_free_pitch_m, space_rows, stated_angles
+from layoutopt.spacing.rule import given_pitch_m, shade_free_pitch_m, space_rows, stated_angles
 from layoutopt.spacing.summary import site_aspect_deg
 from layoutopt.studies.plant import Trial, has_pitch, overlap, with_layout
 from layoutopt.studies.points import appraise
@@ -88,7 +90,7 @@ class Rectangle:
             rows = replace(rows, pitch_m=mount.footprint_m(rows.tilt_deg))
             lit = replace(rows, pitch_m=mount.width_m * _ALONE_WIDTHS)
         row_count, row_length_m = shape(rows, settings)
-        field = Field(row_length_m, 1 / row_count, (Slope(1, *self._slopes(rows)),))
+        field = ArrayGeometry(row_length_m, 1 / row_count, (Slope(1, *self._slopes(rows)),))
         total_m, counts = _total_length_m(rows, settings), np.zeros(len(mount.tables))
         counts[0] = total_m / mount.tables[0].length_m * mount.sides
         return Trial(rows, counts, total_m * rows.pitch_m, self._market.sales(annual(self._sky, lit, settings, field)))
@@ -115,7 +117,7 @@ class Rectangle:
         scores = appraise([self.trial(each) for each in rows], self.settings).score(self.settings.layout.objective)
         return np.where([overlap(each) for each in rows], -np.inf, scores)
 
-    def chosen(self) -> tuple[Rows, list[str]]:
+    def chosen(self) -> tuple[Rows, list[Note]]:
         settings, free = self.settings, free_in(self.mount, self.settings)
         rows = self._rows_at(greatest(self._scores, sum(free)))
         if free.pitch or not has_pitch(settings):

@@ -1,63 +1,11 @@
-"""The result of a study."""
+"""The released home of `Study`, which now stands with the other public classes."""
 
-import os
-from pathlib import Path
+from typing import Any
 
-import pandas as pd
-
-from layoutopt.errors import OutputError
-from layoutopt.outputs import staged, write_csv
-from layoutopt.studies.findings import Findings
-from layoutopt.studies.words import plant_words, verdict
+import layoutopt
 
 
-def page_path(path: str | os.PathLike[str]) -> Path:
-    page = Path(path).expanduser()
-    if page.suffix.lower() not in (".html", ".htm"):
-        raise OutputError(f"A study is a web page, so its name cannot be {page.name or path!r}. End it with .html.")
-    return page
-
-
-class Study:
-    """The optimum of one mount, the maps about it, and its sensitivity. Tables have a column for every figure."""
-
-    def __init__(self, findings: Findings) -> None:
-        self.findings = findings
-        self.settings = findings.settings
-        self.parcel = findings.subject.parcel
-        """The parcel's id, or None for a site with no outline."""
-        self.mount = findings.mount.name
-        self.designs = findings.designs
-        """`rule`, `optimum` and, where more than the pitch is sought, `best pitch` at the rule's angles."""
-        self.gain = findings.gain
-        """What the optimum gains in the objective, as a share of the rule's."""
-        self.maps = findings.maps
-        """One line for each point: `tilt_gcr`, `tilt_azimuth` and `surface`, or `gcr`, `rotation` and `azimuth`."""
-        self.sensitivity = findings.sensitivity
-        """The best design at each `value` of each `setting`."""
-        self.message = "; ".join(findings.notes)
-
-    def __repr__(self) -> str:
-        return f"<Study: {plant_words(self.findings)}. {verdict(self.findings)}>"
-
-    @property
-    def optimum(self) -> pd.Series:
-        return self.designs.loc["optimum"]
-
-    @property
-    def rule(self) -> pd.Series:
-        """The design at the solstice rule's pitch, with the default in place of each angle that is sought."""
-        return self.designs.loc["rule"]
-
-    def save(self, path: str | os.PathLike[str]) -> list[Path]:
-        """Write the page, and each table beside it as NAME_TABLE.csv. Gives their paths, the page first."""
-        from layoutopt.studies.page import study_page
-
-        page, written = page_path(path), list[Path]()
-        tables = {"designs": self.designs.reset_index(), **self.maps, "sensitivity": self.sensitivity}
-        files = {f"{page.stem}_{name}.csv": table for name, table in tables.items() if len(table)}
-        with staged(page.parent, written) as scratch:
-            (scratch / page.name).write_text(study_page(self.findings, list(files)), "utf-8")
-            for name, table in files.items():
-                write_csv(table.round(6), scratch / name)
-        return sorted(written, key=lambda file: file.name != page.name)
+def __getattr__(name: str) -> Any:
+    if name != "Study":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return layoutopt.Study

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from layoutopt.economics.figures import FIGURES, missing_notes
+from layoutopt.designs.search.limits import free_in, limit_notes
 from layoutopt.errors import InputError
+from layoutopt.finance.figures import FIGURES, missing_notes
+from layoutopt.model.mount import Rows
+from layoutopt.model.note import Note, note
 from layoutopt.progress import Report
-from layoutopt.search.limits import free_in, limit_notes
 from layoutopt.settings import Settings
-from layoutopt.spacing.rule import Rows
 from layoutopt.studies.findings import Findings
 from layoutopt.studies.maps import grids, survey_map, within_limits
 from layoutopt.studies.plant import Subject, has_pitch, with_layout
@@ -28,7 +29,7 @@ class _Effort(NamedTuple):
 _RECTANGLE, _PARCEL, _RELIEF = _Effort(5, 100), _Effort(3, 60), _Effort(2, 10)
 
 
-def _designs(subject: Subject, settings: Settings) -> tuple[dict[str, Rows], list[str]]:
+def _designs(subject: Subject, settings: Settings) -> tuple[dict[str, Rows], list[Note]]:
     """The rule's rows and the optimum, and between them the best pitch alone where more than that is sought."""
     layout, plant = settings.layout, subject.build(settings)
     free = free_in(plant.mount, settings)
@@ -43,16 +44,16 @@ def _designs(subject: Subject, settings: Settings) -> tuple[dict[str, Rows], lis
         designs["best pitch"] = subject.build(stated).chosen()[0]
     designs["optimum"], notes = plant.chosen()
     notes += limit_notes(designs["optimum"], plant.lat, settings)
-    notes += [f"in the rule's design, {note}" for note in rule_notes if note not in notes]
+    notes += [note("in-rule-design", text=each.text) for each in rule_notes if each not in notes]
     return designs, notes
 
 
-def _money_notes(optimum: pd.Series, rule: pd.Series, settings: Settings) -> list[str]:
+def _money_notes(optimum: pd.Series, rule: pd.Series, settings: Settings) -> list[Note]:
     lacks = missing_notes(lambda name: optimum[FIGURES[name].column], settings.finance.life_years)
-    notes = [f"at the optimum, {note}" for note in lacks]
+    notes = [note("at-optimum", text=each.text) for each in lacks]
     is_smaller = optimum["modules"] < 0.99 * rule["modules"] and 0 < optimum["npv"] < rule["npv"]
     if is_smaller and settings.layout.pitch == "best" and settings.layout.objective != "npv":
-        notes.append("the optimum is a smaller plant than the rule's, with a lower NPV (try --objective npv)")
+        notes.append(note("optimum-smaller"))
     return notes
 
 
@@ -67,7 +68,7 @@ def run_study(subject: Subject, settings: Settings, report: Report) -> Findings:
         )
     notes += _money_notes(designs.loc["optimum"], designs.loc["rule"], settings)
     if settings.layout.pitch == "best" and not within_limits(rows["rule"], plant):
-        notes.append("the rule's design lies outside the limits of the search, and so may beat the optimum")
+        notes.append(note("rule-outside-limits"))
 
     effort = _RECTANGLE if subject.parcel is None else _RELIEF if settings.terrain.dem else _PARCEL
     runs = cases(settings, rows["optimum"], effort.values)

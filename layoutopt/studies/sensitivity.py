@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from layoutopt.errors import LayoutError, SettingsError
+from layoutopt.model.mount import Rows
 from layoutopt.settings import Settings, load_settings
-from layoutopt.spacing.rule import Rows
 from layoutopt.studies.plant import Builder, with_layout
 from layoutopt.studies.points import table
 

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pandas as pd
 
+from layoutopt.model.mount import Rows
 from layoutopt.settings import Settings
-from layoutopt.spacing.rule import Rows
 from layoutopt.spacing.summary import summarise
 from layoutopt.studies.plant import with_layout
 

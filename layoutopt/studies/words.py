@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from layoutopt.economics.figures import FIGURES
-from layoutopt.search.limits import free_in
+from layoutopt.designs.search.limits import free_in
+from layoutopt.finance.figures import FIGURES
 from layoutopt.settings import Settings
 from layoutopt.studies.findings import Findings
 from layoutopt.studies.plant import has_pitch

@@ -10,7 +10,7 @@ import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
-from layoutopt.weather.sun import Course
+from layoutopt.weather.sun import SunPath
 
 _WINDOWS = 24
 _STARTS = np.arange(_WINDOWS) * 365 // _WINDOWS
@@ -37,7 +37,7 @@ def _middle(minutes: Array) -> float:
     return float(_wrapped(mean + np.median(_wrapped(minutes - mean))))
 
 
-def _by_closure(ghi: Array, dni: Array, dhi: Array, sun: Course) -> Array:
+def _by_closure(ghi: Array, dni: Array, dhi: Array, sun: SunPath) -> Array:
     # GHI - DHI - DNI·level = DNI·swing·cos(hour angle + lag), which is linear in the lag's cosine and sine.
     used = (dni > 50) & np.isfinite(ghi + dhi)
     rest = np.where(used, ghi - dhi - dni * sun.level, 0)
@@ -53,7 +53,7 @@ def _by_closure(ghi: Array, dni: Array, dhi: Array, sun: Course) -> Array:
     return np.arctan2(sin, cos)[is_sound] * _MINUTES_PER_RADIAN
 
 
-def _by_symmetry(ghi: Array, sun: Course) -> Array:
+def _by_symmetry(ghi: Array, sun: SunPath) -> Array:
     days = ghi.reshape(365, -1)
     envelope = np.maximum.reduceat(np.nan_to_num(days), _STARTS)
     peak = envelope.max(axis=1, keepdims=True)
@@ -66,7 +66,7 @@ def _by_symmetry(ghi: Array, sun: Course) -> Array:
     return lag[(peak[:, 0] > 150) & has_night & is_whole]
 
 
-def measure(light: dict[str, Array], sun: Course) -> Lag:
+def measure(light: dict[str, Array], sun: SunPath) -> Lag:
     """The lag of one year's light."""
     symmetry = _by_symmetry(light["ghi"] if "ghi" in light else light["dhi"], sun)
     if {"ghi", "dni", "dhi"} <= set(light):

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from layoutopt import atlas
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
-from layoutopt.settings.production import WeatherSettings
+from layoutopt.geo import atlas
+from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather import alignment, components, gaps, typical, units
 from layoutopt.weather.clock import is_standard_time, longitude_offset_h, offset_name
 from layoutopt.weather.model import MONTH_OF_DAY, YEAR_H, Weather
 from layoutopt.weather.monthly import climate_of, from_monthly, monthly_temperatures_c
-from layoutopt.weather.record import MonthlyRecord, Record, Site
-from layoutopt.weather.sun import Course, course, lit_part, sun_vectors
+from layoutopt.weather.record import MonthlyRecord, Record, Station
+from layoutopt.weather.sun import SunPath, course, lit_part, sun_vectors
 from layoutopt.weather.timeline import Timeline, lay_out
 
 MONTHLY_NOTE = "the hours are modelled from monthly sums"
@@ -21,7 +21,7 @@ _MAX_STRAY_SHARE = 0.01
 class _Reading:
     """The steps of checking one file at one place, which share its notes."""
 
-    def __init__(self, record: Record, site: Site, settings: WeatherSettings) -> None:
+    def __init__(self, record: Record, site: Station, settings: WeatherSettings) -> None:
         self.record, self.name, self.site, self.settings = record, record.name, site, settings
         self.line: Timeline = lay_out(record, settings)
         self.notes = [*record.notes, *self.line.notes]
@@ -29,7 +29,7 @@ class _Reading:
         self.found_h: float | None = None
         self.time_h = self.line.middle_h - self.clock_h
 
-    def course(self) -> Course:
+    def course(self) -> SunPath:
         return course(self.site.lat, self.site.lon, self.time_h)
 
     def light_w_m2(self) -> dict[str, Array]:
@@ -92,7 +92,7 @@ class _Reading:
             self.notes.append(f"the temperatures in {self.name} were read as {'°F' if unit == 'F' else 'kelvin'}")
         return {"temp": air_c}
 
-    def air_c(self, temp_c: Array | None, sun: Course) -> Array:
+    def air_c(self, temp_c: Array | None, sun: SunPath) -> Array:
         step_h = self.line.step_h
         if temp_c is None or np.isnan(temp_c[sun.up > 0]).mean() > 0.25:
             self.notes.append("air temperature from the built-in climate")
@@ -102,7 +102,7 @@ class _Reading:
             self.notes.append(f"{_hours(lost_h)} of missing temperatures in {self.name} filled")
         return gaps.fill_temperature(temp_c, step_h)
 
-    def refuse_stray_light(self, ghi: Array, sun: Course) -> None:
+    def refuse_stray_light(self, ghi: Array, sun: SunPath) -> None:
         """Light that the sun cannot give there and then shows a wrong place."""
         possible = sun.top_w_m2 * np.maximum(sun.up + 0.05 + 0.1 * self.line.step_h, 0) + 10
         if (share := np.nansum(np.maximum(ghi - possible, 0)) / np.nansum(ghi)) > _MAX_STRAY_SHARE:
@@ -122,7 +122,7 @@ class _Reading:
         light = components.without_dead_sensors(light | {"ghi": components.global_light(light, up)})
         return light | ({} if own is None else {"own_ghi": own})
 
-    def complete(self, year: dict[str, Array], sun: Course, up: Array, top_w_m2: Array) -> tuple[Array, Array, Array]:
+    def complete(self, year: dict[str, Array], sun: SunPath, up: Array, top_w_m2: Array) -> tuple[Array, Array, Array]:
         """GHI, DNI and DHI with no gaps."""
         step_h, is_day = self.line.step_h, top_w_m2 > 0
         if lost_h := gaps.checked_gaps_h(self.name, year["ghi"], is_day, step_h, self.settings.max_gap_h):
@@ -172,7 +172,7 @@ def _hours(hours: float) -> str:
     return f"{hours * 60:.0f} min" if hours < 1 else f"{hours:.0f} h"
 
 
-def build(record: Record | MonthlyRecord, site: Site, settings: WeatherSettings) -> Weather:
+def build(record: Record | MonthlyRecord, site: Station, settings: WeatherSettings) -> Weather:
     """The typical year that a file holds, at its own site or, if it has none, at the one given."""
     if isinstance(record, MonthlyRecord):
         sums = record.ghi_kwh_m2, record.dhi_kwh_m2, record.temp_c

@@ -10,10 +10,10 @@ import numpy as np
 import pvlib
 from numpy.typing import ArrayLike
 
-from layoutopt import atlas
 from layoutopt.arrays import Array, spread
 from layoutopt.errors import InputError
-from layoutopt.spacing.geometry import sun_vector
+from layoutopt.geo import atlas
+from layoutopt.geo.vectors import sun_vector
 from layoutopt.weather.model import MONTH_DAYS, MONTH_OF_DAY, YEAR_H, Weather
 
 _DAYS = np.arange(1, 366)

@@ -16,7 +16,7 @@ from pathlib import Path
 import platformdirs
 
 from layoutopt.errors import InputError
-from layoutopt.settings.production import WeatherSettings
+from layoutopt.settings.weather import WeatherSettings
 from layoutopt.text import decode
 from layoutopt.version import __version__
 from layoutopt.weather.build import build

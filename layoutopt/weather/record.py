@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from layoutopt.arrays import Array
-from layoutopt.tabular import Stamps
+from layoutopt.io.tabular import Stamps
 
 Label = Literal["start", "middle", "end"]
 
 
-class Site(NamedTuple):
+class Station(NamedTuple):
     """Where a file's weather is from."""
 
     lat: float
@@ -30,7 +30,7 @@ class Record:
     """A file's rows, with its format's time convention."""
 
     name: str
-    site: Site | None
+    site: Station | None
     stamps: Stamps
     columns: dict[str, Column]
     """Some of ghi, dni, dhi, bhi (the beam on the horizontal) and temp."""
@@ -50,7 +50,7 @@ class MonthlyRecord:
     """A file of monthly sums, as twelve means over its years."""
 
     name: str
-    site: Site
+    site: Station
     ghi_kwh_m2: Array
     dhi_kwh_m2: Array | None
     temp_c: Array | None

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Self, TypeVar
 
 from layoutopt.errors import InputError, SettingsError
-from layoutopt.settings.production import WeatherSettings
+from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather import pvgis
 from layoutopt.weather.build import MONTHLY_NOTE, build
 from layoutopt.weather.clock import check_timezone
@@ -14,7 +14,7 @@ from layoutopt.weather.formats import read_record
 from layoutopt.weather.model import Weather
 from layoutopt.weather.monthly import builtin_weather, from_monthly
 from layoutopt.weather.place import moved
-from layoutopt.weather.record import MonthlyRecord, Record, Site
+from layoutopt.weather.record import MonthlyRecord, Record, Station
 
 T = TypeVar("T")
 _KEPT_YEARS = 32
@@ -78,7 +78,7 @@ class WeatherSource:
             return weather, list(weather.notes)
         path = self._folder.nearest(lat, lon) if self._folder else self._path
         own = self._folder is not None or _checked(self._record(path)).site is not None
-        weather, notes = moved(_checked(self._year(path, None if own else Site(lat, lon))), lat, lon)
+        weather, notes = moved(_checked(self._year(path, None if own else Station(lat, lon))), lat, lon)
         return weather, notes + (self._folder.notes if self._folder else [])
 
     def _own_site(self, lat: float | None, lon: float | None) -> tuple[Weather, list[str]]:
@@ -96,7 +96,7 @@ class WeatherSource:
         except InputError as error:
             return InputError(*error.args)
 
-    def _build(self, path: Path, site: Site | None) -> Weather | InputError:
+    def _build(self, path: Path, site: Station | None) -> Weather | InputError:
         try:
             record = _checked(self._record(path))
             place = record.site or site

@@ -7,7 +7,7 @@ import pandas as pd
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
-from layoutopt.tabular.dates import NO_YEAR
+from layoutopt.io.tabular.dates import NO_YEAR
 from layoutopt.weather.clock import offsets_h
 from layoutopt.weather.model import REFERENCE_YEAR
 

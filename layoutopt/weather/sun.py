@@ -7,14 +7,14 @@ import pandas as pd
 import pvlib
 
 from layoutopt.arrays import Array
-from layoutopt.spacing.geometry import direction
+from layoutopt.geo.vectors import direction
 from layoutopt.weather.clock import moments
 from layoutopt.weather.model import YEAR_H
 
 _SUNRISE_DEG = -0.833  # the upper rim on the horizon, with refraction
 
 
-class Course(NamedTuple):
+class SunPath(NamedTuple):
     """The sun's daily circle: cos(zenith) = level + swing·cos(hour angle), without refraction."""
 
     level: Array
@@ -30,13 +30,13 @@ class Course(NamedTuple):
         return self.level + self.swing * np.cos(self.hour_angle)
 
 
-def course(lat: float, lon: float, time_h: Array) -> Course:
+def course(lat: float, lon: float, time_h: Array) -> SunPath:
     """The sun's course by Spencer's series: good to a minute, which serves for checks, and cheap."""
     days = np.arange(367)
     day = time_h % YEAR_H / 24 + 0.5
     declination = np.interp(day, days, pvlib.solarposition.declination_spencer71(days))
     solar_h = time_h + lon / 15 + np.interp(day, days, pvlib.solarposition.equation_of_time_spencer71(days)) / 60
-    return Course(
+    return SunPath(
         np.sin(np.radians(lat)) * np.sin(declination),
         np.cos(np.radians(lat)) * np.cos(declination),
         (solar_h % 24 - 12) * np.pi / 12,
@@ -44,7 +44,7 @@ def course(lat: float, lon: float, time_h: Array) -> Course:
     )
 
 
-def lit_part(sun: Course, step_h: float) -> tuple[Array, Array]:
+def lit_part(sun: SunPath, step_h: float) -> tuple[Array, Array]:
     """The share of each step in which the sun is up, and the hours from the step's middle to that part's."""
     sunset = np.arccos(np.clip((np.sin(np.radians(_SUNRISE_DEG)) - sun.level) / np.maximum(sun.swing, 1e-9), -1, 1))
     sunset = np.where(sunset < np.pi, sunset, np.inf)  # under the midnight sun no step is cut

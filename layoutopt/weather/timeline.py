@@ -7,8 +7,8 @@ import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
-from layoutopt.settings.production import WeatherSettings
-from layoutopt.tabular.series import year_seconds
+from layoutopt.io.tabular.series import year_seconds
+from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather.clock import parse_timezone
 from layoutopt.weather.model import YEAR_H
 from layoutopt.weather.record import Record

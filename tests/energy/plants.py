@@ -4,11 +4,11 @@ import dataclasses
 
 import numpy as np
 
-from layoutopt.energy import Field, annual, prepare
+from layoutopt.energy import ArrayGeometry, annual, prepare
 from layoutopt.energy.steps import simulate
 from layoutopt.equipment.mounts import build_mount
+from layoutopt.model.mount import Rows
 from layoutopt.settings import load_settings
-from layoutopt.spacing.rule import Rows
 from layoutopt.weather.model import Weather
 from layoutopt.weather.monthly import builtin_weather
 
@@ -28,7 +28,7 @@ class Plant:
     gcr: float = 0.5
     tilt: float = 20
     azimuth: float = 180
-    field: Field = dataclasses.field(default_factory=Field)
+    field: ArrayGeometry = dataclasses.field(default_factory=ArrayGeometry)
     changes: dict = dataclasses.field(default_factory=dict)
 
     def __post_init__(self):

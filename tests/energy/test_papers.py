@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
 
-from layoutopt.energy import Field
-from layoutopt.spacing.geometry import direction
+from layoutopt.energy import ArrayGeometry
+from layoutopt.geo.vectors import direction
 from layoutopt.weather.monthly import builtin_weather
 from tests.energy.plants import PAPER, Plant, angles, moments
 
@@ -17,7 +17,7 @@ GENEVA = builtin_weather(46.25, 6.13)
 def paper_plant(free=0.383, length=20, front=0.0, tilt=20, azimuth=180, **energy):
     changes = PAPER | {f"energy.{key}": value for key, value in energy.items()}
     gcr = 1 / (np.cos(np.radians(tilt)) + free)
-    return Plant("fixed-2v", gcr, tilt, azimuth, Field(length * WIDTH_M, front), changes)
+    return Plant("fixed-2v", gcr, tilt, azimuth, ArrayGeometry(length * WIDTH_M, front), changes)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_domes_yield_alike_at_any_azimuth_and_most_when_level():
 
 def test_a_roof_does_best_facing_east_and_west_the_more_so_the_steeper():
     def roof(tilt, azimuth):
-        return Plant("dome-1v", 0.8, tilt, azimuth, Field(front_share=1)).year(GENEVA).kwh_kwp
+        return Plant("dome-1v", 0.8, tilt, azimuth, ArrayGeometry(front_share=1)).year(GENEVA).kwh_kwp
 
     gains = [roof(tilt, 90) / roof(tilt, 180) for tilt in (15, 30, 45)]
     assert 1 < gains[0] < gains[1] < gains[2]

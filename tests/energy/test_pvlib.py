@@ -4,11 +4,11 @@ import numpy as np
 import pvlib
 import pytest
 
-from layoutopt.energy import Field, Slope, glass, prepare
-from layoutopt.energy.section import Rotation, section
+from layoutopt.energy import ArrayGeometry, Slope, glass, prepare
+from layoutopt.energy.section import Rotation, cross_section
 from layoutopt.energy.tracking import track
 from layoutopt.energy.views import row_views
-from layoutopt.spacing.geometry import ground_slopes
+from layoutopt.geo.vectors import ground_slopes
 from tests.energy.plants import GRANJERA, Plant, angles
 
 DAY = GRANJERA.ghi > 0
@@ -25,14 +25,14 @@ def pvlib_tracker(plant, slope_deg, aspect_deg):
 
 def sloping_tracker(azimuth, slope_deg, aspect_deg, **changes):
     slope = Slope(1, *ground_slopes(slope_deg, aspect_deg, (azimuth + 90) % 180 - 90))
-    return Plant("tracker-1v", 0.42, 0, azimuth, Field(slopes=(slope,)), changes)
+    return Plant("tracker-1v", 0.42, 0, azimuth, ArrayGeometry(slopes=(slope,)), changes)
 
 
 @pytest.mark.parametrize("backtrack", [True, False])
 @pytest.mark.parametrize("ground", [(180, 0, 0), (180, 8, 180), (180, 10, 90), (200, 12, 310), (65, 9, 20)])
 def test_tracking(ground, backtrack):
     plant = sloping_tracker(*ground, **{"tracker.backtrack": backtrack})
-    cut = section(GRANJERA.sun[DAY].T, plant.rows, plant.field.slopes[0])
+    cut = cross_section(GRANJERA.sun[DAY].T, plant.rows, plant.field.slopes[0])
     turn = track(cut, np.ones(DAY.sum(), bool), 60, backtrack=backtrack).rotation
     seen = cut.opening > 0  # pvlib has no rule for a sun behind the hill
     assert seen.mean() > 0.85
@@ -80,7 +80,7 @@ def test_glass():
 def test_view_factors(gcr, tilt):
     plant, utils = Plant("fixed-2v", gcr, tilt), pvlib.bifacial.utils
     turn = Rotation(np.sin(np.radians(tilt)), np.cos(np.radians(tilt)))
-    views = row_views(section(np.eye(3), plant.rows, Slope()), turn, plant.mount)
+    views = row_views(cross_section(np.eye(3), plant.rows, Slope()), turn, plant.mount)
     for side, sky, ground in [(tilt, *views[:2]), (180 - tilt, *views[2:4])]:
         assert sky == pytest.approx(float(utils.vf_row_sky_2d_integ(side, gcr)), abs=1e-6)
         # pvlib counts the ground of a finite number of rows.

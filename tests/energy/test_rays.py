@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import qmc
 
-from layoutopt.energy import Field, Slope
-from layoutopt.spacing.geometry import direction
+from layoutopt.energy import ArrayGeometry, Slope
+from layoutopt.geo.vectors import direction
 from tests.energy.plants import Plant, moments
 
 DARK_GROUND = {"energy.sky": "isotropic", "energy.albedo": 0}
@@ -60,7 +60,7 @@ class Scene:
 def random_plant(name, seed, *, finite=False):
     random = np.random.default_rng(seed)
     along, across = random.uniform(-0.25, 0.25, 2) * ([0, 0] if finite else [1, 1])
-    field = Field(random.uniform(8, 30) if finite else np.inf, slopes=(Slope(1, along, across),))
+    field = ArrayGeometry(random.uniform(8, 30) if finite else np.inf, slopes=(Slope(1, along, across),))
     return Plant(name, random.uniform(0.4, 0.9), random.uniform(3, 45), random.uniform(0, 360), field, DARK_GROUND)
 
 

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import settings as examples
 from hypothesis import strategies as st
 
-from layoutopt.energy import Field, Slope
-from layoutopt.spacing.geometry import direction
+from layoutopt.energy import ArrayGeometry, Slope
+from layoutopt.geo.vectors import direction
 from layoutopt.weather.monthly import builtin_weather
 from tests.energy.plants import GRANJERA, MOUNTS, Plant, mirrored, moments
 
@@ -26,7 +26,7 @@ def figures(year):
 
 
 def on(*slopes):
-    return Field(120, 0.05, slopes)
+    return ArrayGeometry(120, 0.05, slopes)
 
 
 @examples(max_examples=150)
@@ -37,7 +37,7 @@ def on(*slopes):
     st.sampled_from([0, 85]) | st.floats(0, 85),
     st.floats(-360, 360),
     st.builds(
-        Field,
+        ArrayGeometry,
         st.just(math.inf) | st.floats(0, 500),
         st.floats(0, 1),
         st.lists(st.builds(Slope, st.floats(0.1, 9), rises, rises, st.floats(0, 0.2)), min_size=1, max_size=2).map(
@@ -117,7 +117,7 @@ def test_backtracking_leaves_no_shade_on_a_plane_but_some_on_uneven_ground():
 
 @pytest.mark.parametrize("name", MOUNTS)
 def test_a_single_row_has_no_shade(name):
-    year = Plant(name, 0.9, field=Field(front_share=1), changes={"tracker.backtrack": False}).year()
+    year = Plant(name, 0.9, field=ArrayGeometry(front_share=1), changes={"tracker.backtrack": False}).year()
     assert year.poa_shaded == pytest.approx(year.poa_nominal)
     assert dict(year.losses)["string shading"] == 1
 
@@ -152,4 +152,4 @@ def test_a_sun_along_the_axis_and_a_year_without_light():
 
 def test_a_field_needs_tables():
     with pytest.raises(ValueError, match="share"):
-        Field(slopes=())
+        ArrayGeometry(slopes=())

@@ -14,8 +14,8 @@ from matplotlib.text import Text
 from PIL import Image
 
 from layoutopt.export import png
-from layoutopt.pages import COLOURS
-from tests.pages.layouts import GEOD, batch, design, field, hill, plant
+from layoutopt.report.pages import COLOURS
+from tests.report.layouts import GEOD, batch, design, field, hill, plant
 
 
 def plotted(layout, **options):

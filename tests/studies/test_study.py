@@ -7,7 +7,7 @@ import shapely
 from pytest import approx
 
 import layoutopt
-from layoutopt.studies.page.contours import ridge_deg
+from layoutopt.report.study.contours import ridge_deg
 
 SMALL = {"study.steps": 3, "study.sensitivity": {}}
 SITE = {"lat": 41.23, "lon": -1.35}

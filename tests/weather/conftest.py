@@ -7,7 +7,7 @@ import pandas as pd
 import pvlib
 import pytest
 
-from layoutopt.settings.production import WeatherSettings
+from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather.source import WeatherSource
 
 LAT, LON = 36.1, -79.95

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from layoutopt.errors import InputError
-from layoutopt.settings.production import WeatherSettings
+from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather import pvgis
 from layoutopt.weather.source import WeatherSource
 

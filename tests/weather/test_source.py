@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from layoutopt.errors import InputError, SettingsError
-from layoutopt.settings.production import WeatherSettings
+from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather.source import WeatherSource
 
 MONTHS = (70, 90, 135, 160, 195, 220, 235, 205, 155, 110, 75, 60)

@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Protocol
 
 from layoutopt.errors import InputError
-from layoutopt.tabular import Table, parse_rows
+from layoutopt.io.tabular import Table, parse_rows
 from layoutopt.text import decode, read_text
 from layoutopt.weather.formats import epw, plain, pvgis_csv, pvgis_json, pvsyst, sam, tmy3
-from layoutopt.weather.record import MonthlyRecord, Record, Site
+from layoutopt.weather.record import MonthlyRecord, Record, Station
 
 _HEAD_BYTES = 32_768
 
@@ -16,7 +16,7 @@ class Format(Protocol):
     """A format of delimited text. Its first rows are enough for `matches` and `site`."""
 
     def matches(self, rows: Table) -> bool: ...
-    def site(self, rows: Table) -> Site | None: ...
+    def site(self, rows: Table) -> Station | None: ...
     def read(self, rows: Table, date_order: str | None) -> Record | MonthlyRecord: ...
 
 
@@ -42,7 +42,7 @@ def read_record(path: Path, date_order: str | None = None) -> Record | MonthlyRe
     return _format(rows).read(rows, date_order)
 
 
-def read_site(path: Path) -> Site | None:
+def read_site(path: Path) -> Station | None:
     """A weather file's place, from its first lines alone."""
     try:
         with path.open("rb") as file:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from layoutopt.errors import InputError
-from layoutopt.tabular import Table, time_columns, words
+from layoutopt.io.tabular import Table, time_columns, words
 from layoutopt.weather.record import Column
 from layoutopt.weather.units import light_unit, temp_unit
 

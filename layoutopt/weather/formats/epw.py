@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from layoutopt.errors import InputError
-from layoutopt.tabular import Stamps, Table, stamps_from_parts
+from layoutopt.io.tabular import Stamps, Table, stamps_from_parts
 from layoutopt.weather.formats.header import row_starting, stated, stated_site
-from layoutopt.weather.record import Column, Record, Site
+from layoutopt.weather.record import Column, Record, Station
 
 _LIGHT_COLUMNS = {"ghi": 13, "dni": 14, "dhi": 15}
 _TEMP_COLUMN = 6
@@ -30,7 +30,7 @@ def _is_pvgis(rows: Table) -> bool:
     return bool(_pvgis_offset(rows)) or [cell.strip() for cell in location[3:5]] == ["unknown", "ECMWF/ERA"]
 
 
-def site(rows: Table) -> Site:
+def site(rows: Table) -> Station:
     cells = rows.rows[row_starting(rows, "location$") or 0]
     # Counted from the end where a comma in the city's name has added a cell.
     lat, lon, zone = cells[-4:-1] if len(cells) > 10 else [*cells, *[""] * 9][6:9]

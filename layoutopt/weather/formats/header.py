@@ -4,8 +4,8 @@ import itertools
 import re
 
 from layoutopt.errors import InputError
-from layoutopt.tabular import Table, number, words
-from layoutopt.weather.record import Site
+from layoutopt.io.tabular import Table, number, words
+from layoutopt.weather.record import Station
 
 DATE_CURE = "Set weather.date_order to dmy or mdy."
 _ALIASES = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
@@ -48,8 +48,8 @@ def stated(name: str, what: str, text: str | None, low: float, high: float) -> f
     return value
 
 
-def stated_site(name: str, lat: str | None, lon: str | None, zone: str | None = None) -> Site:
+def stated_site(name: str, lat: str | None, lon: str | None, zone: str | None = None) -> Station:
     """The place that a header gives."""
     east = stated(name, "longitude", lon, -180, 360)
     offset_h = None if zone is None else stated(name, "time zone", zone, -12, 14)
-    return Site(stated(name, "latitude", lat, -90, 90), east - 360 * (east > 180), offset_h)
+    return Station(stated(name, "latitude", lat, -90, 90), east - 360 * (east > 180), offset_h)

@@ -1,18 +1,18 @@
 """A logger's or a spreadsheet's CSV: named columns, and no convention that can be relied on."""
 
 from layoutopt.errors import InputError
-from layoutopt.tabular import Table, find_stamps
-from layoutopt.tabular.headers import stated_offset_h
+from layoutopt.io.tabular import Table, find_stamps
+from layoutopt.io.tabular.headers import stated_offset_h
 from layoutopt.weather.formats.columns import data_table, guess_notes, header_row, read_columns
 from layoutopt.weather.formats.header import DATE_CURE, site_row, stated_site, tags
-from layoutopt.weather.record import Record, Site
+from layoutopt.weather.record import Record, Station
 
 
 def matches(rows: Table) -> bool:
     return header_row(rows) is not None
 
 
-def site(rows: Table) -> Site | None:
+def site(rows: Table) -> Station | None:
     """The place, if lines above the header give a latitude and a longitude."""
     above = rows.rows[: header_row(rows)]
     about = site_row(above) or tags(above, rows.delimiter)

@@ -9,17 +9,17 @@ import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
-from layoutopt.tabular import Table, find_stamps, is_number, month_number, number
+from layoutopt.io.tabular import Table, find_stamps, is_number, month_number, number
 from layoutopt.weather.formats.columns import header_row, read_columns
 from layoutopt.weather.formats.header import DATE_CURE, row_starting, stated, stated_site, tags
-from layoutopt.weather.record import MonthlyRecord, Record, Site
+from layoutopt.weather.record import MonthlyRecord, Record, Station
 
 
 def matches(rows: Table) -> bool:
     return row_starting(rows, r"latitude \(decimal degrees\)") is not None
 
 
-def site(rows: Table) -> Site:
+def site(rows: Table) -> Station:
     about = tags(rows.rows[:20], rows.delimiter)
     return stated_site(rows.name, about.get("latitude"), about.get("longitude"))
 
@@ -32,7 +32,7 @@ def no_horizontal_light(name: str) -> InputError:
     )
 
 
-def monthly_record(name: str, place: Site, month: Array, columns: dict[str, Array]) -> MonthlyRecord:
+def monthly_record(name: str, place: Station, month: Array, columns: dict[str, Array]) -> MonthlyRecord:
     """The mean of each month (1 to 12) over the years, from columns by PVGIS's names in lower case."""
     count = np.bincount(month - 1, minlength=12)
     if not count.all():

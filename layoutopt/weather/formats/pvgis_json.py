@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from layoutopt.errors import InputError
-from layoutopt.tabular import Table, read_stamps
+from layoutopt.io.tabular import Table, read_stamps
 from layoutopt.weather.formats.header import stated, stated_site
 from layoutopt.weather.formats.pvgis_csv import monthly_record, no_horizontal_light
-from layoutopt.weather.record import Column, MonthlyRecord, Record, Site
+from layoutopt.weather.record import Column, MonthlyRecord, Record, Station
 
 _KEYS = {"ghi": "G(h)", "dni": "Gb(n)", "dhi": "Gd(h)", "temp": "T2m"}
 
@@ -19,7 +19,7 @@ def matches(text: str) -> bool:
     return bool(re.match(r"\s*\{", text))
 
 
-def site(text: str, name: str) -> Site | None:
+def site(text: str, name: str) -> Station | None:
     """The place, from a text that may be cut short."""
     location = re.search(r'"location"\s*:\s*\{([^}]*)\}', text)
     found = dict(re.findall(r'"(latitude|longitude)"\s*:\s*"?([-+.\deE]+)', location[1])) if location else {}

@@ -3,10 +3,10 @@
 import numpy as np
 
 from layoutopt.errors import InputError
-from layoutopt.tabular import Stamps, Table, find_stamps, part_columns, stamps_from_parts
+from layoutopt.io.tabular import Stamps, Table, find_stamps, part_columns, stamps_from_parts
 from layoutopt.weather.formats.columns import data_table, header_row, read_columns
 from layoutopt.weather.formats.header import DATE_CURE, row_starting, stated, stated_site, tags
-from layoutopt.weather.record import Record, Site
+from layoutopt.weather.record import Record, Station
 
 
 def _is_standard(rows: Table) -> bool:
@@ -17,7 +17,7 @@ def matches(rows: Table) -> bool:
     return _is_standard(rows) or row_starting(rows.cut(0, 4), r"pvsyst\w* +v?\d") is not None
 
 
-def site(rows: Table) -> Site | None:
+def site(rows: Table) -> Station | None:
     """An export of results names its site, but gives no coordinates."""
     if not _is_standard(rows):
         return None

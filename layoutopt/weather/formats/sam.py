@@ -4,10 +4,10 @@ As in SAM, a row with a minute is of that moment, and a row without one is the m
 """
 
 from layoutopt.errors import InputError
-from layoutopt.tabular import Table, find_stamps, is_number, part_columns
+from layoutopt.io.tabular import Table, find_stamps, is_number, part_columns
 from layoutopt.weather.formats.columns import data_table, header_row, read_columns
 from layoutopt.weather.formats.header import DATE_CURE, site_row, stated, stated_site
-from layoutopt.weather.record import Label, Record, Site
+from layoutopt.weather.record import Label, Record, Station
 
 
 def _about(rows: Table) -> dict[str, str]:
@@ -18,7 +18,7 @@ def matches(rows: Table) -> bool:
     return is_number(_about(rows).get("time zone", ""))
 
 
-def site(rows: Table) -> Site:
+def site(rows: Table) -> Station:
     about = _about(rows)
     # A download in UTC has 0 for its time zone, and the site's own beside it.
     return stated_site(

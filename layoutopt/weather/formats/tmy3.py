@@ -1,9 +1,9 @@
 """NREL's TMY3. Times from 01:00 to 24:00 name the end of their hour, in standard time."""
 
-from layoutopt.tabular import Table, is_number, read_stamps
+from layoutopt.io.tabular import Table, is_number, read_stamps
 from layoutopt.weather.formats.columns import data_table, read_columns
 from layoutopt.weather.formats.header import row_starting, stated_site
-from layoutopt.weather.record import Record, Site
+from layoutopt.weather.record import Record, Station
 
 
 def _station(rows: Table) -> list[str] | None:
@@ -16,7 +16,7 @@ def matches(rows: Table) -> bool:
     return _station(rows) is not None
 
 
-def site(rows: Table) -> Site:
+def site(rows: Table) -> Station:
     cells = _station(rows) or []
     # Counted from the end where a comma in the station's name has added a cell.
     zone, lat, lon = cells[-4:-1] if len(cells) > 7 else cells[3:6]

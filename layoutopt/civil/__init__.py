@@ -1,0 +1,1 @@
+"""Civil works: how tables stand on the ground, their piles, grading, roads and the fence."""

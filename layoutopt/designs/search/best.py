@@ -1,0 +1,61 @@
+"""One mount's design on a site: as the settings state it, or the best where they say `best`."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from layoutopt.designs.search.limits import free_in, limit_notes, pitch_range_m
+from layoutopt.designs.search.plot import asked_angles
+from layoutopt.designs.search.trial import Candidate, OrientedSite, Site
+from layoutopt.finance.figures import FIGURES
+from layoutopt.model.mount import Mount
+from layoutopt.model.note import Note, note
+from layoutopt.spacing.rule import given_pitch_m
+
+
+class Choice(NamedTuple):
+    design: Candidate
+    rule: Candidate | None
+    """The design with the rule and the defaults in place of `best`, where there was a search."""
+
+
+def _gain_note(best: Candidate, rule: Candidate, objective: str) -> Note:
+    found, usual, figure = best.figure(objective), rule.figure(objective), FIGURES[objective]
+    if math.isnan(found):
+        return note("search-no-figure", objective=objective)
+    if not len(rule.placed) or math.isnan(usual):
+        return note("rule-no-figure", objective=objective)
+    shown = [f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}" for value in (found, usual)]
+    share = f" {abs(found / usual - 1):.2%}" if usual else ""
+    verdict = f"gains{share} over" if figure.sense * (found - usual) >= 0 else f"within the limits loses{share} to"
+    pitches = {"best_pitch_m": best.rows.pitch_m, "rule_pitch_m": rule.rows.pitch_m}
+    return note("search-gain", verdict=verdict, figure=figure.label, best=shown[0], rule=shown[1], **pitches)
+
+
+def choose(site: Site, mount: Mount) -> Choice:
+    settings, free = site.settings, free_in(mount, site.settings)
+    tilt_deg, azimuth_deg = asked_angles(mount, site.lat, settings, site.land.outline, site.grid_north_deg)
+    if free.tilt:
+        tilt_deg = min(max(tilt_deg, settings.search.min_tilt_deg), settings.search.max_tilt_deg)
+        if (given_pitch_m(mount, settings.layout) or math.inf) < mount.footprint_m(tilt_deg):
+            tilt_deg = settings.search.max_tilt_deg
+    start = OrientedSite(site, mount, tilt_deg, azimuth_deg)
+    rule = start.usual()
+    if not any(free) or site.land.usable.is_empty:
+        return Choice(rule, None)
+
+    from layoutopt.designs.search.angles import AngleSearch
+    from layoutopt.designs.search.pitch import best_pitch
+
+    others = []
+    if free.tilt or free.azimuth:
+        leaders = AngleSearch(site, mount, tilt_deg, azimuth_deg).run(2 if free.pitch or site.relief else 8)
+        others = [OrientedSite(site, mount, *angles) for angles in leaders if angles != (tilt_deg, azimuth_deg)]
+    least_m, most_m = pitch_range_m(mount, tilt_deg, settings)
+    finalists = [rule] if not free.pitch or least_m - 1e-9 <= rule.rows.pitch_m <= most_m + 1e-9 else []
+    finalists += map(best_pitch, [start, *others]) if free.pitch else map(OrientedSite.usual, others)
+    best = max(finalists, key=lambda design: design.score)
+    if not len(best.placed):
+        return Choice(best, None)
+    notes = (_gain_note(best, rule, settings.layout.objective), *limit_notes(best.rows, site.lat, settings))
+    return Choice(replace(best, notes=best.notes + notes), rule)

@@ -1,0 +1,1 @@
+"""Strings, inverters, stations and cables."""

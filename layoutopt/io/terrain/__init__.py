@@ -1,0 +1,1 @@
+"""Terrain files, as windows of heights."""

@@ -1,0 +1,120 @@
+"""From a layer's shapes to outlines: which layer, which shapes, and each as one valid MultiPolygon."""
+
+import numpy as np
+import shapely
+from shapely import GeometryType
+
+from layoutopt.arrays import Array
+from layoutopt.errors import InputError
+from layoutopt.io.vector.layer import Layer, counted, listed
+from layoutopt.io.vector.repair import MAX_CROSSINGS, TANGLED, crossings, flaw, mend, parts_of
+from layoutopt.io.vector.rings import enclosed, nest_rings
+
+_GAP_SHARE = 1e-3
+"""A line counts as closed if its ends are within this share of its length: a hand's miss, and not a missing side."""
+_CHUNK = 2000
+
+
+def is_area(layer: Layer) -> Array:
+    return (shapely.get_dimensions(layer.shapes) == 2) & ~shapely.is_empty(layer.shapes)
+
+
+def choose_layer(layers: dict[str, Layer], name: str) -> Layer:
+    """The one layer with polygons, or else with closed lines."""
+    found = {key: layer for key, layer in layers.items() if is_area(layer).any()}
+    for layer in (found or layers).values():
+        close_lines(layer)
+    found = found or {key: layer for key, layer in layers.items() if is_area(layer).any()}
+    found = found or {key: layer for key, layer in layers.items() if layer.problems}
+    if len(found) > 1:
+        counts = [f"{key} ({counted(int(is_area(layer).sum()), 'polygon')})" for key, layer in found.items()]
+        raise InputError(f"{name} has several layers with polygons: {listed(counts, 60)}. Choose one with --layer.")
+    if not found:
+        held = _contents(np.concatenate([layer.shapes for layer in layers.values()] or [np.empty(0, object)]))
+        remarks = dict.fromkeys(remark for layer in layers.values() for remark in layer.remarks)
+        raise InputError(
+            f"{name} has no polygons"
+            + (f", only {held}" if held else "")
+            + (f" ({', '.join(remarks)})" if remarks else "")
+            + ". Draw the boundary as a polygon or a closed line, or choose another file or layer."
+        )
+    ((chosen, layer),) = found.items()
+    if unread := [key for key, other in layers.items() if key != chosen and len(other.shapes)]:
+        layer.remarks.append(f"layers without polygons were left unread ({listed(unread)})")
+    return layer
+
+
+def _contents(shapes: Array) -> str:
+    dimensions = shapely.get_dimensions(shapes[~shapely.is_empty(shapes)])
+    counts = {"point": int((dimensions == 0).sum()), "open line": int((dimensions == 1).sum())}
+    return " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+
+
+def close_lines(layer: Layer) -> None:
+    """Make polygons of the lines that close: each on its own, or else several end to end."""
+    rows = np.flatnonzero((shapely.get_dimensions(layer.shapes) == 1) & ~shapely.is_empty(layer.shapes))
+    lines = layer.shapes[rows]
+    gap = shapely.distance(shapely.get_point(lines, 0), shapely.get_point(lines, -1))  # NaN for a multi-part line
+    for row in rows[~(gap > _GAP_SHARE * shapely.length(lines))].tolist():
+        shape = layer.shapes[row]
+        polygons, left = enclosed(shape, 0 if shape.is_closed else _GAP_SHARE * shape.length / _sides(shape))
+        if polygons:
+            layer.shapes[row] = nest_rings(polygons)
+            layer.notes[row].append(
+                "a closed line was read as the boundary" + (", less its loose ends" if left else "")
+            )
+    if len(rows) > 1 and not is_area(layer).any():
+        polygons, left = enclosed(layer.shapes[rows], 1e-6 * float(np.median(shapely.length(layer.shapes[rows]))))
+        if 0 < len(polygons) <= len(rows):
+            layer.shapes[rows] = None
+            layer.shapes[rows[: len(polygons)]] = polygons
+            layer.attributes, layer.is_drawing = layer.attributes.iloc[:, :0], True
+            layer.remarks.append("separate lines were joined into the boundary" + (", less loose ends" if left else ""))
+
+
+def _sides(shape: shapely.Geometry) -> int:
+    """Short pieces of a multi-part line must not be snapped away."""
+    return int(shapely.get_num_geometries(shape))
+
+
+def parcel_rows(layer: Layer) -> Array:
+    """The rows that are meant as parcels. One that is no area gets a problem, unless it is a drawing's annotation."""
+    has_area = is_area(layer)
+    keep = np.ones(len(has_area), bool)
+    for row in np.flatnonzero(~has_area).tolist():
+        shape = layer.shapes[row]
+        if layer.is_drawing and row not in layer.problems:
+            keep[row] = False
+        elif shape is None or shape.is_empty:
+            layer.problems.setdefault(row, "No shape: the record has no geometry. Draw its outline, or delete it.")
+        else:
+            what = "an open line" if shape.length else "a point"
+            layer.problems.setdefault(row, f"Not an area: the shape is {what}. Draw it as a polygon or a closed line.")
+    if skipped := _contents(layer.shapes[~keep]):
+        layer.remarks.append(f"the file's {skipped} had no area to read")
+    layer.shapes[~has_area] = None
+    return np.flatnonzero(keep)
+
+
+def make_outlines(layer: Layer) -> None:
+    """Turn every shape into a valid MultiPolygon, or into None where there is a problem."""
+    shapes = layer.shapes
+    shapes[list(layer.problems)] = None
+    for row in np.flatnonzero(shapely.get_type_id(shapes) == GeometryType.GEOMETRYCOLLECTION).tolist():
+        if len(parts_of(shapes[row], 1)):
+            layer.notes[row].append("lines in the same shape were left out")
+        shapes[row] = shapely.MultiPolygon(list(parts_of(shapes[row], 2)))
+    for row in np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)).tolist():
+        if crossings(shapes[row]) > MAX_CROSSINGS:
+            layer.problems[row], shapes[row] = TANGLED, None
+            continue
+        layer.notes[row].append(f"the invalid outline was repaired ({flaw(shapes[row])})")
+        shapes[row] = mend(shapes[row])
+    for row in np.flatnonzero(shapely.area(shapes) == 0).tolist():
+        layer.problems[row] = "Not an area: its corners lie on one line. Draw it again."
+        layer.notes.pop(row, None)
+        shapes[row] = None
+    single = np.flatnonzero(shapely.get_type_id(shapes) == GeometryType.POLYGON)
+    for start in range(0, len(single), _CHUNK):
+        rows = single[start : start + _CHUNK]
+        shapes[rows] = shapely.multipolygons(shapes[rows, None])

@@ -1,0 +1,54 @@
+"""Settings for costs and finance."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from layoutopt.settings.base import Section, setting
+
+Profile = float | tuple[float, ...] | tuple[tuple[float, ...], ...] | str
+
+
+class CostSettings(Section):
+    """Costs. The defaults are assumptions, not quotations."""
+
+    currency: str = setting("EUR", "A label for all money. Nothing is converted.", min_length=1, max_length=12)
+    module_per_w: float = setting(0.12, "Modules.", "money/W", ge=0)
+    structure_per_m2: float = setting(25.0, "Structure with no price of its own, by module area.", "money/m²", ge=0)
+    plant_per_kwp: float = setting(300.0, "Inverters, cables, labour and the rest.", "money/kWp", ge=0)
+    land_per_m2: float = setting(1.0, "Buying or preparing land.", "money/m²", ge=0)
+    fixed_sum: float = setting(0.0, "A sum for each plant, such as its grid connection.", "money", ge=0)
+    upkeep_share: float = setting(0.005, "Yearly upkeep, as a share of the investment.", ge=0, le=0.5)
+    upkeep_per_kwp: float = setting(7.0, "Yearly upkeep by power.", "money/kWp", ge=0)
+    rent_per_m2: float = setting(0.12, "Yearly cost of land.", "money/m²", ge=0)
+    basis: Literal["fixed-area", "fixed-power"] | None = setting(
+        None,
+        "Pay for the whole parcel, or for the land used. Unset: the parcel, unless there is a target or no parcel.",
+    )
+
+
+class FinanceSettings(Section):
+    """Time and the price of energy, in real terms."""
+
+    life_years: int = setting(30, "The years of operation that count.", ge=1, le=100)
+    degradation: float = setting(0.005, "The share of output lost each year.", ge=0, le=0.1)
+    discount_rate: float = setting(0.06, "The real discount rate: 0.06 is 6 %.", ge=-0.1, le=0.9)
+    tariff: Profile = setting(
+        55.0,
+        "The selling price: a number, 24 hours, 12 months, 12 lists of 24, or a CSV file.",
+        "money/MWh",
+        is_path=True,
+    )
+    buy_price: Profile = setting(
+        150.0, "The price that a load pays the grid, in the same forms.", "money/MWh", is_path=True
+    )
+    load_kw: Profile | None = setting(None, "A load on the site, in the same forms.", "kW", is_path=True)
+    weekend_load_kw: Profile | None = setting(
+        None, "That load on Saturdays and Sundays, if it differs.", "kW", is_path=True
+    )
+
+    @model_validator(mode="after")
+    def _whole_week(self) -> Self:
+        if self.weekend_load_kw is not None and self.load_kw is None:
+            raise ValueError("weekend_load_kw needs load_kw for the working days")
+        return self

@@ -1,5 +1,0 @@
-"""A study as one self-contained HTML page."""
-
-from layoutopt.studies.page.build import study_page
-
-__all__ = ["study_page"]
