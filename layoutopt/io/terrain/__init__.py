@@ -1,1 +1,5 @@
 """Terrain files, as windows of heights."""
+
+from layoutopt.io.terrain.raster import Elevations, Tile
+
+__all__ = ["Elevations", "Tile"]

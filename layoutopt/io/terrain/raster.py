@@ -122,7 +122,16 @@ class Elevations:
             raise InputError(f"No heights: {self.path.name} does not cover the parcel. Check its extent and its CRS.")
         return tiles
 
-    def _read(self, columns: Array, rows: Array) -> Tile | None:
+    def surroundings(self, frame: Frame, reach_m: float) -> list[Tile]:
+        """The terrain within `reach_m` of a parcel, as far as the raster goes, in at most a million cells."""
+        box = shapely.buffer(shapely.envelope(frame.outline), reach_m, join_style="mitre")
+        ring = frame.from_site(shapely.get_coordinates(shapely.segmentize(box, box.length / 16)))
+        x, y = Link(frame.crs, self._crs, frame.place).to_target(ring).T
+        columns, rows, _ = np.linalg.solve(self._to_map, [x, y, np.ones(len(x))])
+        tile = self._read(columns, rows, 1_000_000)
+        return [tile._replace(notes=())] if tile else []
+
+    def _read(self, columns: Array, rows: Array, max_cells: int = MAX_CELLS) -> Tile | None:
         import rasterio
 
         dataset = self._dataset
@@ -131,7 +140,7 @@ class Elevations:
         width, height = right - left, bottom - top
         if min(width, height) < 1:
             return None
-        coarser = math.ceil(math.sqrt(width * height / MAX_CELLS))
+        coarser = math.ceil(math.sqrt(width * height / max_cells))
         shape = max(height // coarser, 1), max(width // coarser, 1)
         try:
             cells = dataset.read(
