@@ -16,6 +16,10 @@ class InputError(LayoutError):
     """A file or a geometry cannot be used."""
 
 
+class TemporaryError(InputError):
+    """A service could not be reached, so the same call may succeed later."""
+
+
 class OutputError(LayoutError):
     """A result cannot be written."""
 

@@ -12,6 +12,7 @@ import numpy as np
 from layoutopt.arrays import Array, runs
 from layoutopt.errors import InputError, SettingsError
 from layoutopt.io.tabular import Stamps, Table, cycles, headers, is_number, month_number, read_rows, series
+from layoutopt.model.note import Note, note
 from layoutopt.weather.clock import offsets_h, parse_timezone
 from layoutopt.weather.model import MONTH_DAYS, MONTH_OF_DAY, REFERENCE_YEAR, YEAR_H
 
@@ -22,6 +23,8 @@ _CENTS = r"(\b(c|ct|cts|p|pence|cents?|öre|øre)|¢|c€|€ct?) ?(/|per)? ?[km
 _WEEK = r"week ?days?|work(ing)? ?days?|mon(day)? (to )?fri(day)?", r"week ?ends?|sat(urday)? sun(day)?"
 _MAX_GAP_H = 3
 _LEAP_DAY = 59
+_USUAL_PRICE = (2.0, 2000.0)
+_USUAL_PEAK_KW = (0.2, 5e6)
 
 
 def is_weekend() -> Array:
@@ -198,3 +201,20 @@ def hourly_profile(
             f"A negative load: {setting_name} goes down to {hours.min():g} kW. Give the power drawn, zero or more."
         )
     return hours
+
+
+def profile_notes(values: Array, setting_name: str, kind: Kind) -> list[Note]:
+    """A note if what `hourly_profile` gave looks like another unit than money/MWh or kW. All zeros is no slip.
+
+    >>> profile_notes(np.full(8760, 0.12), "finance.tariff", "price")[0].text
+    'finance.tariff averages 0.12 for each MWh, which looks like a price for each kWh'
+    """
+    if kind == "load":
+        peak_kw = float(values.max())
+        if peak_kw == 0 or _USUAL_PEAK_KW[0] <= peak_kw <= _USUAL_PEAK_KW[1]:
+            return []
+        return [note("load-implausible", name=setting_name, peak_kw=peak_kw, size="little" if peak_kw < 1 else "much")]
+    size, mean = float(np.abs(values).mean()), float(values.mean())
+    if size == 0 or _USUAL_PRICE[0] <= size <= _USUAL_PRICE[1]:
+        return []
+    return [note("price-implausible" if size < _USUAL_PRICE[0] else "price-very-high", name=setting_name, mean=mean)]

@@ -1,20 +1,23 @@
 """From what a file says to a checked `Weather`. What is certain is mended, with a note, and the rest is refused."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.geo import atlas
+from layoutopt.model.note import note
 from layoutopt.settings.weather import WeatherSettings
-from layoutopt.weather import alignment, components, gaps, typical, units
+from layoutopt.weather import alignment, components, extras, gaps, typical, units
 from layoutopt.weather.clock import is_standard_time, longitude_offset_h, offset_name
 from layoutopt.weather.model import MONTH_OF_DAY, YEAR_H, Weather
 from layoutopt.weather.monthly import climate_of, from_monthly, monthly_temperatures_c
-from layoutopt.weather.record import MonthlyRecord, Record, Station
+from layoutopt.weather.record import LIGHT, MonthlyRecord, Record, Station
 from layoutopt.weather.sun import SunPath, course, lit_part, sun_vectors
 from layoutopt.weather.timeline import Timeline, lay_out
 
-MONTHLY_NOTE = "the hours are modelled from monthly sums"
 _MAX_STRAY_SHARE = 0.01
 
 
@@ -29,12 +32,15 @@ class _Reading:
         self.found_h: float | None = None
         self.time_h = self.line.middle_h - self.clock_h
 
+    def say(self, code: str, **values: Any) -> None:
+        self.notes.append(note(code, file=self.name, **values))
+
     def course(self) -> SunPath:
         return course(self.site.lat, self.site.lon, self.time_h)
 
     def light_w_m2(self) -> dict[str, Array]:
         """Every component that the file has, as years by steps."""
-        raw = {quantity: grid for quantity, grid in self.line.values.items() if quantity != "temp"}
+        raw = {quantity: grid for quantity, grid in self.line.values.items() if quantity in LIGHT}
         if "ghi" not in raw and not ("dhi" in raw and len(raw) > 1):
             raise InputError(f"No light in {self.name}: its global light is missing in every row. Check the column.")
         key, sun = "ghi" if "ghi" in raw else "dhi", self.course()
@@ -44,7 +50,7 @@ class _Reading:
         if key == "ghi":
             unit = units.checked_light_unit(self.name, raw[key], sun.top_w_m2 * sun.up, stated[key], self.line.row_h)
         if unit != (stated[key] or "W/m2"):
-            self.notes.append(f"the light in {self.name} was read as {unit}, the only unit that fits")
+            self.say("weather-light-unit", unit=unit)
         return {q: units.in_range(grid * units.factor(stated[q] or unit, self.line.row_h)) for q, grid in raw.items()}
 
     def align(self, light: dict[str, Array]) -> None:
@@ -59,26 +65,25 @@ class _Reading:
         lag = alignment.Lag(np.concatenate([lag.minutes for lag in lags]), max(lag.tolerance_min for lag in lags))
         minutes = alignment.correction_min(self.name, lag, doubt_min, is_stated)
         self.time_h = self.time_h + minutes / 60
-        moved = f"{abs(minutes):g} minutes {'later' if minutes > 0 else 'earlier'}"
+        moved = {"minutes": abs(minutes), "direction": "later" if minutes > 0 else "earlier"}
         if line.clock_h is not None and abs(minutes) not in (0, doubt_min):
-            self.notes.append(f"the light in {self.name} is off the sun's clock, so its times were moved {moved}")
+            self.say("weather-clock-moved", **moved)
         elif line.clock_h is None and line.is_labelled and minutes % 30 == 0:
             self.found_h = self.clock_h - minutes / 60
-            self.notes.append(f"{self.name} states no time zone, and {offset_name(self.found_h)} fits the sun")
+            self.say("weather-zone-found", zone=offset_name(self.found_h))
+        elif line.clock_h is None and minutes:
+            self.say("weather-zone-assumed-and-moved", zone=offset_name(self.clock_h), **moved)
         elif line.clock_h is None:
-            self.notes.append(
-                f"{self.name} states no time zone, and fits the sun if its times are in {offset_name(self.clock_h)}"
-                + (f" and its light belongs {moved}" if minutes else "")
-            )
+            self.say("weather-zone-assumed", zone=offset_name(self.clock_h))
         elif not line.is_labelled:
             part = "start" if minutes > 0 else "end" if minutes < 0 else "middle"
-            self.notes.append(f"by the sun, each time in {self.name} names the {part} of its step")
+            self.say("weather-label-found", part=part)
 
     def one_year(self, values: dict[str, Array], top_w_m2: Array) -> dict[str, Array]:
         chosen, most = typical.typical_year(values, top_w_m2, self.line.step_h, self.settings.max_gap_h)
         year = typical.picked(values, chosen)
         if most > 1:
-            self.notes.append(f"a typical year was made from the {most} years of {self.name}")
+            self.say("weather-typical-year", years=most)
             # One year on a wrong clock is lost among many, but matters if its months were chosen.
             alignment.correction_min(self.name, alignment.measure(year, self.course()), 0, True)
         return year
@@ -89,17 +94,17 @@ class _Reading:
         stated, climate = self.settings.temp_unit or self.record.columns["temp"].unit, atlas.climate_at(*self.site[:2])
         air_c, unit = units.air_temperature_c(self.name, self.line.values["temp"], stated, climate and climate.temp_c)
         if unit != (stated or "C"):
-            self.notes.append(f"the temperatures in {self.name} were read as {'°F' if unit == 'F' else 'kelvin'}")
+            self.say("weather-temperature-unit", unit="°F" if unit == "F" else "kelvin")
         return {"temp": air_c}
 
     def air_c(self, temp_c: Array | None, sun: SunPath) -> Array:
         step_h = self.line.step_h
         if temp_c is None or np.isnan(temp_c[sun.up > 0]).mean() > 0.25:
-            self.notes.append("air temperature from the built-in climate")
+            self.say("weather-temperature-estimated")
             months = monthly_temperatures_c(climate_of(self.site.lat, self.site.lon))
             return np.repeat(months[MONTH_OF_DAY], round(24 / step_h)) + 4 * np.cos(sun.hour_angle)
         if lost_h := np.isnan(temp_c[sun.up > 0]).sum() * step_h:
-            self.notes.append(f"{_hours(lost_h)} of missing temperatures in {self.name} filled")
+            self.say("weather-temperatures-filled", **_span(lost_h))
         return gaps.fill_temperature(temp_c, step_h)
 
     def refuse_stray_light(self, ghi: Array, sun: SunPath) -> None:
@@ -126,22 +131,18 @@ class _Reading:
         """GHI, DNI and DHI with no gaps."""
         step_h, is_day = self.line.step_h, top_w_m2 > 0
         if lost_h := gaps.checked_gaps_h(self.name, year["ghi"], is_day, step_h, self.settings.max_gap_h):
-            self.notes.append(f"{_hours(lost_h)} of missing daylight in {self.name} filled")
+            self.say("weather-gaps-filled", **_span(lost_h))
         if dark := gaps.dark_runs(year["ghi"], top_w_m2, step_h):
             first = dark[0][0].start + int((top_w_m2[dark[0][0]] > 250).argmax())
-            self.notes.append(
-                f"{self.name} has no light for {_hours(sum(hours for _, hours in dark))} of daylight from "
-                f"{gaps.day_name(first, step_h)} on, which was kept (raise weather.max_gap_h to fill it)"
-            )
+            self.say("weather-dark-days", day=gaps.day_name(first, step_h), **_span(sum(hours for _, hours in dark)))
         ghi = gaps.fill_light(year["ghi"], top_w_m2, step_h)
         dni, dhi, is_split = components.split(year, ghi, up, sun.top_w_m2)
         is_known = is_day & (year["ghi"] > 0)
         lacks_one = np.isnan([year[quantity] for quantity in ("own_ghi", "dni", "dhi") if quantity in year]).any(axis=0)
         if derived_h := (lacks_one & is_known & ~is_split).sum() * step_h:
-            self.notes.append(f"{_hours(derived_h)} of one missing component in {self.name} filled from the other two")
+            self.say("weather-component-derived", **_span(derived_h))
         if split_h := (is_split & is_known).sum() * step_h:
-            where = "" if is_split[is_known].all() else f" for {_hours(split_h)} in which they are missing"
-            self.notes.append(f"direct and diffuse light estimated from the global by Erbs's correlation{where}")
+            self.say("weather-split" if is_split[is_known].all() else "weather-split-in-part", **_span(split_h))
         return ghi, dni, dhi
 
     def weather(self) -> Weather:
@@ -152,13 +153,15 @@ class _Reading:
         vectors = sun_vectors(lat, lon, self.time_h, 0 if self.record.is_instant else step_h)
         up, lit = vectors[:, 2], lit_part(sun, step_h)[0]
         top_w_m2 = sun.top_w_m2 * np.maximum(up, 0) * lit
-        year = self.one_year(self.sound(light, up, top_w_m2) | self.temperatures(), top_w_m2)
+        others = {quantity: grid for quantity, grid in self.line.values.items() if quantity in extras.EXTRAS}
+        year = self.one_year(self.sound(light, up, top_w_m2) | self.temperatures() | others, top_w_m2)
         self.refuse_stray_light(year["ghi"], sun)
         self.notes += components.closure_notes(self.name, year, up)
         ghi, dni, dhi = (np.where(lit > 0, part, 0.0) for part in self.complete(year, sun, up, top_w_m2))
         air_c = self.air_c(year.get("temp"), sun)
-        time_h, notes = self.time_h % YEAR_H, tuple(self.notes)
-        return Weather(self.name, lat, lon, self.standard_h(), step_h, time_h, vectors, ghi, dni, dhi, air_c, notes)
+        series = self.time_h % YEAR_H, vectors, ghi, dni, dhi, air_c
+        more: dict[str, Any] = extras.complete(year, air_c, step_h) | {"has_horizon": self.record.has_horizon}
+        return Weather(self.name, lat, lon, self.standard_h(), step_h, *series, tuple(self.notes), **more)
 
     def standard_h(self) -> float | None:
         """The site's standard time: the stated one, else the file's clock, unless that is UTC or far from the sun's."""
@@ -168,13 +171,13 @@ class _Reading:
         return next((hours for hours in known if hours is not None and is_standard_time(hours, self.site.lon)), None)
 
 
-def _hours(hours: float) -> str:
-    return f"{hours * 60:.0f} min" if hours < 1 else f"{hours:.0f} h"
+def _span(hours: float) -> dict[str, Any]:
+    return {"span": hours * 60, "unit": "min"} if hours < 1 else {"span": hours, "unit": "h"}
 
 
 def build(record: Record | MonthlyRecord, site: Station, settings: WeatherSettings) -> Weather:
     """The typical year that a file holds, at its own site or, if it has none, at the one given."""
     if isinstance(record, MonthlyRecord):
         sums = record.ghi_kwh_m2, record.dhi_kwh_m2, record.temp_c
-        return from_monthly(record.name, site.lat, site.lon, *sums, (MONTHLY_NOTE,))
+        return replace(from_monthly(record.name, site.lat, site.lon, *sums), has_horizon=record.has_horizon)
     return _Reading(record, site, settings).weather()

@@ -5,6 +5,7 @@ import pvlib
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
+from layoutopt.model.note import Note, note
 
 _LOW_SUN = 0.065  # the cosine of the zenith below which a beam cannot be told from its horizontal part
 _NOTED_MISMATCH, _REFUSED_MISMATCH = 0.03, 0.10
@@ -31,7 +32,7 @@ def without_dead_sensors(light: dict[str, Array]) -> dict[str, Array]:
     return mended
 
 
-def closure_notes(name: str, light: dict[str, Array], up: Array) -> list[str]:
+def closure_notes(name: str, light: dict[str, Array], up: Array) -> list[Note]:
     """Refuse or remark on components that do not add up."""
     ghi, nothing = light["ghi"], np.full(len(up), np.nan)
     beam, dhi = light.get("dni", nothing) * np.maximum(up, 0), light.get("dhi", nothing)
@@ -49,7 +50,7 @@ def closure_notes(name: str, light: dict[str, Array], up: Array) -> list[str]:
         )
     if abs(excess) > _NOTED_MISMATCH:
         more = "more" if excess > 0 else "less"
-        return [f"the direct and diffuse light of {name} add up to {abs(excess) * 100:.0f} % {more} than its global"]
+        return [note("weather-components-apart", file=name, percent=abs(excess) * 100, direction=more)]
     return []
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from layoutopt.errors import InputError
+from layoutopt.model.note import note
 from layoutopt.weather.formats import read_site
 from layoutopt.weather.place import distance_km
 
@@ -38,7 +39,7 @@ class Folder:
             )
         self._lats, self._lons = np.array(places).T
         names = ", ".join(skipped[:3]) + (f" and {len(skipped) - 3} more" if len(skipped) > 3 else "")
-        self.notes = [f"skipped in the weather folder, as not weather with a stated place: {names}"] if skipped else []
+        self.notes = [note("weather-files-skipped", files=names)] if skipped else []
 
     def nearest(self, lat: float, lon: float) -> Path:
         """The file from nearest a place; of several from one place, the first by name."""

@@ -1,10 +1,12 @@
 """One typical year of weather, whatever it came from."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from layoutopt.arrays import Array
+from layoutopt.model.note import Note
 
 REFERENCE_YEAR = 2026
 """The calendar on which every typical year is laid: 365 days, and midway between two leap years."""
@@ -33,5 +35,16 @@ class Weather:
     dni: Array
     dhi: Array
     temp_c: Array
-    notes: tuple[str, ...] = ()
-    """What was estimated or mended, for the result's message."""
+    notes: tuple[Note, ...] = ()
+    """What was estimated or mended."""
+    origin: Literal["builtin", "monthly", "hourly"] = "hourly"
+    """What the year was made from. Only an hourly file has real extremes."""
+    has_horizon: bool = False
+    """Whether the terrain's far shade is already in the light, as it is in PVGIS's."""
+    wind_m_s: Array | None = None
+    """At the height of the source, usually 10 m. This and the next three are None where they were not recorded."""
+    precipitation_mm: Array | None = None
+    """The water that falls in each step, as rain or as snow."""
+    snow_depth_cm: Array | None = None
+    snowfall_cm: Array | None = None
+    """The fresh snow of each step."""

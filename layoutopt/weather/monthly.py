@@ -5,6 +5,7 @@ split by Erbs's diffuse fraction with Liu and Jordan's hourly shape (Duffie and 
 """
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 import pvlib
@@ -14,6 +15,7 @@ from layoutopt.arrays import Array, spread
 from layoutopt.errors import InputError
 from layoutopt.geo import atlas
 from layoutopt.geo.vectors import sun_vector
+from layoutopt.model.note import note
 from layoutopt.weather.model import MONTH_DAYS, MONTH_OF_DAY, YEAR_H, Weather
 
 _DAYS = np.arange(1, 366)
@@ -91,7 +93,6 @@ def from_monthly(
     ghi_kwh_m2: ArrayLike,
     dhi_kwh_m2: ArrayLike | None = None,
     temp_c: ArrayLike | None = None,
-    notes: tuple[str, ...] = (),
 ) -> Weather:
     """The hourly year that has these twelve sums. Its hours are solar, so each day is symmetric about noon."""
     sun = _sun(lat)
@@ -121,9 +122,10 @@ def from_monthly(
         dhi = _erbs_scaled(ghi, up, np.asarray(dhi_kwh_m2, float) * 1000)
     dni = np.minimum(_share(ghi - dhi, up), _MAX_CLEARNESS * EXTRATERRESTRIAL_W_M2[:, None])
 
+    notes = [note("weather-monthly")]
     if temp_c is None:
         temp_c = monthly_temperatures_c(climate_of(lat, lon))
-        notes += ("air temperature from the built-in climate",)
+        notes.append(note("weather-temperature-estimated"))
     air_c = np.asarray(temp_c, float)[MONTH_OF_DAY, None] + _DAILY_SWING_C * noon
     time_h = (np.arange(YEAR_H) + 0.5 - np.repeat(_EQUATION_OF_TIME_H, 24) - lon / 15) % YEAR_H
     dhi = np.maximum(ghi - dni * up, 0)
@@ -139,7 +141,8 @@ def from_monthly(
         dni.ravel(),
         dhi.ravel(),
         air_c.ravel(),
-        notes,
+        tuple(notes),
+        "monthly",
     )
 
 
@@ -156,10 +159,11 @@ def _clear_sky_shares(lat: float) -> Array:
 @functools.lru_cache(maxsize=16)
 def _cell_year(climate: atlas.Climate) -> Weather:
     ghi = climate.ghi_kwh_m2 * _clear_sky_shares(climate.lat)
-    notes = ["the yield is an estimate from the built-in climate (give --weather for a better one)"]
+    notes = [note("climate-estimate")]
     if climate.is_borrowed:
-        notes.append("the built-in climate lacks this island, so that of other coasts at its latitude stands in")
-    return from_monthly("builtin", climate.lat, climate.lon, ghi, None, monthly_temperatures_c(climate), tuple(notes))
+        notes.append(note("climate-borrowed"))
+    year = from_monthly("builtin", climate.lat, climate.lon, ghi, None, monthly_temperatures_c(climate))
+    return replace(year, notes=tuple(notes), origin="builtin")
 
 
 def builtin_weather(lat: float, lon: float) -> Weather:

@@ -2,11 +2,14 @@
 
 import functools
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from layoutopt.arrays import Array
+from layoutopt.model.note import Note, note
+from layoutopt.weather.extras import EXTRAS
 from layoutopt.weather.model import YEAR_H, Weather
 
 FAR_KM = 100.0
@@ -30,6 +33,7 @@ def mirrored(weather: Weather) -> Weather:
     def later(values: Array) -> Array:
         return np.roll(values, steps, axis=0)
 
+    extras: dict[str, Any] = {name: later(v) for name in EXTRAS if (v := getattr(weather, name)) is not None}
     return replace(
         weather,
         lat=-weather.lat,
@@ -39,14 +43,15 @@ def mirrored(weather: Weather) -> Weather:
         dni=later(weather.dni),
         dhi=later(weather.dhi),
         temp_c=later(weather.temp_c),
-        notes=(*weather.notes, f"{weather.name} is from the other hemisphere, so its year was mirrored north to south"),
+        notes=(*weather.notes, note("weather-mirrored", file=weather.name)),
+        **extras,
     )
 
 
-def moved(weather: Weather, lat: float, lon: float) -> tuple[Weather, list[str]]:
+def moved(weather: Weather, lat: float, lon: float) -> tuple[Weather, list[Note]]:
     """The weather to use at a place, and all its notes."""
     km = float(distance_km(lat, lon, weather.lat, weather.lon))
     if lat * weather.lat < 0 and abs(lat) > _EQUATOR_BELT_DEG:
         weather = mirrored(weather)
-    far = [f"the weather file {weather.name} is from {km:.0f} km away"] if km > FAR_KM else []
+    far = [note("weather-far", file=weather.name, distance_km=km)] if km > FAR_KM else []
     return weather, [*far, *weather.notes]

@@ -15,7 +15,8 @@ from pathlib import Path
 
 import platformdirs
 
-from layoutopt.errors import InputError
+from layoutopt.errors import InputError, TemporaryError
+from layoutopt.model.note import note
 from layoutopt.settings.weather import WeatherSettings
 from layoutopt.text import decode
 from layoutopt.version import __version__
@@ -68,7 +69,7 @@ def _call(url: str, folder: Path) -> tuple[int, bytes, str]:
         with reply:
             return reply.status, reply.read(_MAX_BYTES), reply.headers.get("Retry-After", "")
     except (OSError, http.client.HTTPException, ValueError) as error:
-        raise InputError(
+        raise TemporaryError(
             f"PVGIS cannot be reached: {url.partition('?')[0]} gave '{getattr(error, 'reason', error)}'. "
             f"Check the network and weather.pvgis_url, {_OTHERWISE}."
         ) from None
@@ -84,7 +85,7 @@ def _fetch(url: str, place: str, folder: Path) -> str:
     text = decode(body)
     if status in _BUSY:
         tries = len(RETRY_WAITS_S) + 1
-        raise InputError(f"PVGIS is busy: it answered {status} to {tries} tries. Try again later, {_OTHERWISE}.")
+        raise TemporaryError(f"PVGIS is busy: it answered {status} to {tries} tries. Try again later, {_OTHERWISE}.")
     if status == 200 and pvgis_json.matches(text):
         return text
     with contextlib.suppress(ValueError, LookupError, TypeError):
@@ -130,7 +131,5 @@ def typical_year(lat: float, lon: float, settings: WeatherSettings) -> Weather:
     try:
         _keep(path, text)
     except OSError:
-        return replace(
-            weather, notes=(*weather.notes, "the reply of PVGIS could not be kept (check weather.cache_dir)")
-        )
+        return replace(weather, notes=(*weather.notes, note("pvgis-not-cached")))
     return weather

@@ -5,8 +5,10 @@ from typing import Literal, NamedTuple
 
 from layoutopt.arrays import Array
 from layoutopt.io.tabular import Stamps
+from layoutopt.model.note import Note
 
 Label = Literal["start", "middle", "end"]
+LIGHT = ("ghi", "dni", "dhi", "bhi")
 
 
 class Station(NamedTuple):
@@ -33,7 +35,7 @@ class Record:
     site: Station | None
     stamps: Stamps
     columns: dict[str, Column]
-    """Some of ghi, dni, dhi, bhi (the beam on the horizontal) and temp."""
+    """Some of ghi, dni, dhi, bhi (the beam on the horizontal), temp and the `EXTRAS`."""
     clock_h: float | None
     """How far the stamps' clock is ahead of UTC, if the format says."""
     label: Label | None
@@ -42,7 +44,8 @@ class Record:
     """A stated offset: the light belongs this much later than the convention says."""
     is_instant: bool = False
     """Whether the values are of moments, as a satellite's are, and not means."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    has_horizon: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,3 +57,4 @@ class MonthlyRecord:
     ghi_kwh_m2: Array
     dhi_kwh_m2: Array | None
     temp_c: Array | None
+    has_horizon: bool = False

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Self, TypeVar
 
 from layoutopt.errors import InputError, SettingsError
+from layoutopt.model.note import Note
 from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather import pvgis
-from layoutopt.weather.build import MONTHLY_NOTE, build
+from layoutopt.weather.build import build
 from layoutopt.weather.clock import check_timezone
 from layoutopt.weather.folder import Folder, files_in
 from layoutopt.weather.formats import read_record
@@ -61,12 +62,12 @@ class WeatherSource:
         """The files that it may read."""
         return [] if self._path is None else files_in(self._path) if self._folder else [self._path]
 
-    def at(self, lat: float | None, lon: float | None) -> tuple[Weather, list[str]]:
+    def at(self, lat: float | None, lon: float | None) -> tuple[Weather, list[Note]]:
         """The weather for a place, or for the file's own site, and all that the result's message must say of it."""
         weather, notes = self._at(lat, lon)
         return weather, list(notes)
 
-    def _find(self, lat: float | None, lon: float | None) -> tuple[Weather, list[str]]:
+    def _find(self, lat: float | None, lon: float | None) -> tuple[Weather, list[Note]]:
         if lat is None or lon is None:
             return self._own_site(lat, lon)
         if not (abs(lat) <= 90 and abs(lon) <= 360):
@@ -81,7 +82,7 @@ class WeatherSource:
         weather, notes = moved(_checked(self._year(path, None if own else Station(lat, lon))), lat, lon)
         return weather, notes + (self._folder.notes if self._folder else [])
 
-    def _own_site(self, lat: float | None, lon: float | None) -> tuple[Weather, list[str]]:
+    def _own_site(self, lat: float | None, lon: float | None) -> tuple[Weather, list[Note]]:
         path = self._path if self._folder is None else self._folder.paths[0] if len(self._folder.paths) == 1 else None
         site = _checked(self._record(path)).site if path else None
         if site is None:
@@ -110,4 +111,4 @@ class WeatherSource:
         if settings.monthly_ghi is None:
             return pvgis.typical_year(lat, lon, settings)
         sums = settings.monthly_ghi, settings.monthly_dhi, settings.monthly_temp_c
-        return from_monthly("monthly", lat, lon, *sums, (MONTHLY_NOTE,))
+        return from_monthly("monthly", lat, lon, *sums)

@@ -8,10 +8,12 @@ import numpy as np
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.io.tabular.series import year_seconds
+from layoutopt.model.note import Note, note
 from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather.clock import parse_timezone
+from layoutopt.weather.extras import EXTRAS, converted
 from layoutopt.weather.model import YEAR_H
-from layoutopt.weather.record import Record
+from layoutopt.weather.record import LIGHT, Record
 from layoutopt.weather.stamps import standard_offset_h, step_minutes, summer_hours, zone_offsets_h
 from layoutopt.weather.units import without_codes
 
@@ -21,7 +23,7 @@ _MAX_STEPS = 40_000_000
 
 @dataclass(frozen=True)
 class Timeline:
-    """Values as the file gives them, as years by steps, with NaN where it has none."""
+    """Values as the file gives them (the extras in our units), as years by steps, with NaN where it has none."""
 
     values: dict[str, Array]
     step_h: float
@@ -33,10 +35,10 @@ class Timeline:
     """Each step's middle on that clock."""
     is_labelled: bool
     """Whether it is known which part of its interval a stamp names."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
-def _steady(record: Record, settings: WeatherSettings, step_min: int) -> tuple[Array, float | None, list[str]]:
+def _steady(record: Record, settings: WeatherSettings, step_min: int) -> tuple[Array, float | None, list[Note]]:
     """Each row's hours of summer time (NaN if its time does not exist), the standard clock, and notes."""
     local, ahead_h = record.stamps
     if ahead_h is not None:
@@ -48,7 +50,7 @@ def _steady(record: Record, settings: WeatherSettings, step_min: int) -> tuple[A
         if np.nanmax(np.abs(summer_h := zone_offsets_h(local, zone) - clock_h), initial=0) > 0:
             return summer_h, clock_h, []
     if (summer := summer_hours(local, step_min)) is not None:
-        return summer, clock_h, [f"the times of {record.name} change to summer time and back, which was allowed for"]
+        return summer, clock_h, [note("weather-summer-time", file=record.name)]
     return np.zeros(len(local)), clock_h, []
 
 
@@ -75,7 +77,7 @@ def _refuse_repeats(name: str, seconds: Array, columns: dict[str, Array]) -> Non
     first, second = order[repeats], order[repeats + 1]
     for quantity, values in columns.items():
         # In the dark, as when a clock is put back, the air's temperature alone is not worth a refusal.
-        if quantity != "temp" and (differ := np.abs(values[first] - values[second]) > np.nanmax(values) / 100).any():
+        if quantity in LIGHT and (differ := np.abs(values[first] - values[second]) > np.nanmax(values) / 100).any():
             raise InputError(
                 f"Repeated times in {name}: {_when(seconds[first[differ][0]])} has two rows with different light. "
                 "Keep one row for each time, with hours from 0 to 23."
@@ -89,7 +91,9 @@ def lay_out(record: Record, settings: WeatherSettings) -> Timeline:
     exists = np.isfinite(summer_h)
     seconds = record.stamps.local[exists].astype(np.int64) - np.rint(summer_h[exists] * 3600).astype(np.int64)
     columns = {quantity: column.values[exists] for quantity, column in record.columns.items()}
-    columns = {quantity: v if quantity == "temp" else without_codes(v) for quantity, v in columns.items()}
+    columns = {quantity: without_codes(v) if quantity in LIGHT else v for quantity, v in columns.items()}
+    for quantity in EXTRAS.keys() & columns.keys():
+        columns[quantity] = converted(quantity, columns[quantity], record.columns[quantity].unit, row_min / 60)
     columns = {quantity: values for quantity, values in columns.items() if np.isfinite(values).any()}
 
     label, row_s, step_s = settings.time_label or record.label, row_min * 60, math.gcd(row_min, 60) * 60

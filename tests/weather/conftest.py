@@ -7,6 +7,7 @@ import pandas as pd
 import pvlib
 import pytest
 
+from layoutopt.model.note import message
 from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather.source import WeatherSource
 
@@ -119,7 +120,7 @@ def read():
 
     def read(path, lat=LAT, lon=LON, **settings):
         weather, notes = WeatherSource(WeatherSettings(source=str(path), **settings)).at(lat, lon)
-        assert not any(";" in note for note in notes)
-        return weather, "; ".join(notes)
+        assert not any(";" in note.text for note in notes)
+        return weather, message(notes)
 
     return read

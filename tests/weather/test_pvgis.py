@@ -87,7 +87,7 @@ def test_errors_are_explained_and_not_kept(service, reply, cause):
 def test_a_cache_that_cannot_be_written_is_noted(service, good):
     service.replies = [good]
     service.cache.write_text("a file where the folder should be")
-    assert "weather.cache_dir" in service.source().at(36.1, -79.95)[1][0]
+    assert "weather.cache_dir" in service.source().at(36.1, -79.95)[1][0].text
 
 
 def test_callers_that_share_a_cache_share_the_rate_limit(service):

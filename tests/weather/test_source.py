@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from layoutopt.errors import InputError, SettingsError
+from layoutopt.model.note import message
 from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather.source import WeatherSource
 
@@ -18,14 +19,14 @@ def test_one_cell_of_the_built_in_climate_is_one_year():
     builtin = source()
     weather, notes = builtin.at(40.1, -3.6)
     assert builtin.at(40.11, -3.61)[0] is weather
-    assert "estimate" in notes[0]
+    assert (notes[0].code, weather.origin) == ("climate-estimate", "builtin")
     assert (builtin.needs_files, builtin.files()) == (False, [])
 
 
 def test_monthly_sums_in_the_settings():
     monthly = source(monthly_ghi=MONTHS)
     weather, _ = monthly.at(40, -3)
-    assert (weather.name, monthly.needs_files) == ("monthly", False)
+    assert (weather.name, weather.origin, monthly.needs_files) == ("monthly", "monthly", False)
     assert weather.ghi.sum() == pytest.approx(sum(MONTHS) * 1000)
     assert monthly.at(40, -3)[0] is weather
 
@@ -36,7 +37,7 @@ def test_a_file_is_one_year_wherever_it_is_used(tmy3):
     notes.append("a caller's own note")
     assert file.at(None, None) == (weather, [])
     assert file.at(36.5, -80) == (weather, [])
-    assert file.at(38.1, -79.95) == (weather, ["the weather file 723170TYA.CSV is from 222 km away"])  # 2° of latitude
+    assert message(file.at(38.1, -79.95)[1]) == "the weather file 723170TYA.CSV is from 222 km away"  # 2° of latitude
     assert (file.needs_files, file.files()) == (True, [tmy3])
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(weather)).sun, weather.sun)
     assert pickle.loads(pickle.dumps(file)).files() == [tmy3]
@@ -45,7 +46,7 @@ def test_a_file_is_one_year_wherever_it_is_used(tmy3):
 def test_the_other_hemisphere_gets_the_mirrored_year(tmy3):
     file = source(tmy3)
     north, (south, notes) = file.at(None, None)[0], file.at(-36.1, -79.95)
-    assert "mirrored" in notes[-1]
+    assert "mirrored" in notes[-1].text
     assert south.lat == -36.1
     assert south.dni @ south.sun == pytest.approx(north.dni @ north.sun * [1, -1, 1])
     january = south.time_h < 744
@@ -64,7 +65,7 @@ def test_a_folder_serves_the_nearest_file(files):
     folder = source(files.folder)
     weather, notes = folder.at(36, -79.2)
     assert (weather.name, folder.at(36, -79.7)[0].name) == ("east.epw", "west.epw")
-    assert notes == ["skipped in the weather folder, as not weather with a stated place: map.png, notes.txt"]
+    assert message(notes) == "skipped in the weather folder, as not weather with a stated place: map.png, notes.txt"
     assert len(folder.files()) == 4
     with pytest.raises(SettingsError, match="--lat and --lon"):
         folder.at(None, None)

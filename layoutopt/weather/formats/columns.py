@@ -1,10 +1,13 @@
 """Which column holds which quantity, by the names that formats, loggers and people give them."""
 
+import contextlib
 import re
 import unicodedata
 
 from layoutopt.errors import InputError
 from layoutopt.io.tabular import Table, time_columns, words
+from layoutopt.model.note import Note, note
+from layoutopt.weather.extras import EXTRAS, extra_unit
 from layoutopt.weather.record import Column
 from layoutopt.weather.units import light_unit, temp_unit
 
@@ -24,9 +27,20 @@ _NAMES = {
         "|temp(erature)? ?(air|amb|ambient|2m)|lufttemperatur|temperatura ambiente",
         "temp|temperatur[ea]?|ta?",
     ),
+    "wind_m_s": (
+        "(wind ?(speed|spd|vel|velocity)|ws|wspd)( ?10 ?m?)?|windgeschwindigkeit|velocidad( del)? viento",
+        "wind|ff|(wind ?speed|ws) ?2 ?m",
+    ),
+    "precipitation_mm": (
+        "(total |liquid )?precip(itation)?( depth| amount)?|lprecip depth|prec|prcp|prectot(corr)?|niederschlag",
+        "rain(fall)?|rr",
+    ),
+    "snow_depth_cm": ("snow ?(depth|height)|snodp|schneehohe", "snow"),
+    "snowfall_cm": ("snow ?fall|solid precipitation|neuschnee", "(?!)"),
 }
 _PVGIS = {"g(h)": "ghi", "gb(n)": "dni", "gd(h)": "dhi"}
 _TRAILER = re.compile(r"( (avg|mean|average|[km]?(w|wh|j) ?c?m ?2|(deg ?)?[cfk]|celsius|fahrenheit|kelvin))+$")
+_EXTRA_TRAILER = re.compile(r"( (avg|mean|tot|sum|m s|ms|mps|km ?h|mph|kn|knots|kg m2|[mc]?m|in|inch|h|day))+$")
 _NOT_HORIZONTAL = re.compile(r"poa|tilt|inclin|plane|\(i\)|clear", re.I)
 
 
@@ -41,7 +55,8 @@ def named_columns(header: list[str]) -> dict[str, list[int]]:
     found = {}
     for quantity, patterns in _NAMES.items():
         for pattern in reversed(patterns):
-            if columns := [i for i, name in enumerate(names) if re.fullmatch(pattern, name)]:
+            bare = [_EXTRA_TRAILER.sub("", name) for name in names] if quantity in EXTRAS else names
+            if columns := [i for i, name in enumerate(bare) if re.fullmatch(pattern, name)]:
                 found[quantity] = columns
     return found
 
@@ -69,18 +84,22 @@ def data_table(rows: Table) -> Table:
     return table
 
 
-def guess_notes(table: Table) -> tuple[str, ...]:
+def guess_notes(table: Table) -> tuple[Note, ...]:
     """A note if the global light's column has a name that a tilted sensor's might have too."""
     names = [table.header[i] for i in named_columns(table.header).get("ghi", [])]
     doubtful = [name.replace(";", ",") for name in names if not re.fullmatch(_NAMES["ghi"][0], _name(name))]
-    return tuple(f"the column '{name}' was taken as global light on the horizontal" for name in doubtful)
+    return tuple(note("weather-column-assumed", column=name) for name in doubtful)
 
 
 def read_columns(table: Table) -> dict[str, Column]:
-    """The light and the temperature in a table, each with the unit that its name states."""
+    """The quantities in a table, each with the unit that its name states."""
     found, times = {}, time_columns(table)
     header = ["" if i in times else name for i, name in enumerate(table.header)]
     for quantity, (column, *others) in named_columns(header).items():
+        if quantity in EXTRAS:
+            with contextlib.suppress(InputError):  # no reason to refuse a file whose light is good
+                found[quantity] = Column(table.numbers(column, gaps=True), extra_unit(quantity, table.header[column]))
+            continue
         if others:
             raise InputError(
                 f"Two columns for one quantity in {table.name}: '{table.header[column]}' and "

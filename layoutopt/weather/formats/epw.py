@@ -1,5 +1,6 @@
 """EnergyPlus weather files. Hours 1 to 24 name the end of their interval, in standard time; PVGIS's are in UTC."""
 
+import contextlib
 import re
 
 import numpy as np
@@ -11,6 +12,7 @@ from layoutopt.weather.record import Column, Record, Station
 
 _LIGHT_COLUMNS = {"ghi": 13, "dni": 14, "dhi": 15}
 _TEMP_COLUMN = 6
+_EXTRA_COLUMNS = {"wind_m_s": 21, "snow_depth_cm": 30, "precipitation_mm": 33}
 
 
 def matches(rows: Table) -> bool:
@@ -48,6 +50,9 @@ def read(rows: Table, date_order: str | None) -> Record:
     unit = "W/m2" if is_hourly else None  # shorter steps are found both as powers and as energies
     columns = {name: Column(table.numbers(i, gaps=True), unit) for name, i in _LIGHT_COLUMNS.items()}
     columns["temp"] = Column(table.numbers(_TEMP_COLUMN, gaps=True), "C")
+    for name, i in _EXTRA_COLUMNS.items():
+        with contextlib.suppress(InputError):
+            columns[name] = Column(table.numbers(i, gaps=True), None)
     place, stamps = site(rows), Stamps(ends, None)
     if not _is_pvgis(rows):
         return Record(rows.name, place, stamps, columns, place.utc_offset_h, "end")
@@ -55,4 +60,4 @@ def read(rows: Table, date_order: str | None) -> Record:
     offset = _pvgis_offset(rows)
     shift_h = stated(rows.name, "irradiance time offset", offset[1], -2, 2) + 1 if offset else 0.0
     starts = Stamps(ends - np.timedelta64(1, "h"), None)
-    return Record(rows.name, place, starts, columns, 0.0, "middle", shift_h, is_instant=True)
+    return Record(rows.name, place, starts, columns, 0.0, "middle", shift_h, is_instant=True, has_horizon=True)

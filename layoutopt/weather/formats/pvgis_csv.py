@@ -45,7 +45,7 @@ def monthly_record(name: str, place: Station, month: Array, columns: dict[str, A
     if (ghi < 0).any():
         raise InputError(f"A missing value in {name}: one month's H(h)_m is {ghi.min():g}. Remove that row.")
     dhi = mean(ghi * columns["kd"]) if "kd" in columns else None
-    return MonthlyRecord(name, place, mean(ghi), dhi, mean(columns["t2m"]) if "t2m" in columns else None)
+    return MonthlyRecord(name, place, mean(ghi), dhi, mean(columns["t2m"]) if "t2m" in columns else None, True)
 
 
 def _without_legend(table: Table) -> Table:
@@ -81,4 +81,6 @@ def read(rows: Table, date_order: str | None) -> Record | MonthlyRecord:
     shift_h = stated(rows.name, "irradiance time offset", offset, -2, 2)
     if (stamps := find_stamps(table, date_order, DATE_CURE)) is None:
         raise InputError(f"No times in {rows.name}: it has no rows with a time(UTC). Download it again.")
-    return Record(rows.name, site(rows), stamps, read_columns(table), 0.0, "middle", shift_h, is_instant=True)
+    return Record(
+        rows.name, site(rows), stamps, read_columns(table), 0.0, "middle", shift_h, is_instant=True, has_horizon=True
+    )

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,12 +30,13 @@ def site(text: str, name: str) -> Station | None:
 def _record(reply: Any, name: str) -> Record | MonthlyRecord:
     location, outputs = reply["inputs"]["location"], reply["outputs"]
     place = stated_site(name, str(location["latitude"]), str(location["longitude"]))
+    has_horizon = reply["inputs"].get("meteo_data", {}).get("use_horizon") is not False
     if "tmy_hourly" not in outputs:
         months = outputs.get("monthly")
         if not isinstance(months, list) or "H(h)_m" not in months[0]:
             raise no_horizontal_light(name)
         sums = {key.lower(): np.array([float(row[key]) for row in months]) for key in months[0]}
-        return monthly_record(name, place, sums["month"].astype(int), sums)
+        return replace(monthly_record(name, place, sums["month"].astype(int), sums), has_horizon=has_horizon)
     hours = outputs["tmy_hourly"]
     time = "time(UTC)" if "time(UTC)" in hours[0] else "time"
     stamps = read_stamps(Table(name, "", [[str(row[time])] for row in hours], list(range(1, len(hours) + 1))), [0])
@@ -42,8 +44,9 @@ def _record(reply: Any, name: str) -> Record | MonthlyRecord:
         quantity: Column(np.array([row.get(key) for row in hours], float), "C" if quantity == "temp" else "W/m2")
         for quantity, key in _KEYS.items()
     }
+    columns["wind_m_s"] = Column(np.array([row.get("WS10m") for row in hours], float), None)
     shift_h = stated(name, "irradiance time offset", str(location.get("irradiance_time_offset") or 0), -2, 2)
-    return Record(name, place, stamps, columns, 0.0, "middle", shift_h, is_instant=True)
+    return Record(name, place, stamps, columns, 0.0, "middle", shift_h, is_instant=True, has_horizon=has_horizon)
 
 
 def read(text: str, name: str) -> Record | MonthlyRecord:
