@@ -24,6 +24,9 @@ class InputSettings(Section):
     parcels: tuple[str, ...] = setting((), "Only the parcels or placemarks with these ids or names. Unset: all.")
     merge: bool = setting(False, "Parcels that touch are one site.")
     merge_by: str | None = setting(None, "Parcels that share a value of this column are one site.")
+    merge_gap_m: float = setting(
+        0.5, "Parcels this near touch, and a merged site has no narrower gap.", "m", gt=0, le=50
+    )
     inner_polygons: Literal["parcels", "exclude"] = setting("parcels", "What a polygon inside another one is.")
     axis_order: Literal["xy", "yx"] | None = setting(None, "xy: easting or longitude comes first. yx: it comes second.")
     encoding: str | None = setting(None, "The code page of a file that names none and is not UTF-8, such as cp1250.")

@@ -8,36 +8,44 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from shapely.affinity import translate
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError, choices
 from layoutopt.geo.frame import transformer
+from layoutopt.geo.shapes import made_valid
 from layoutopt.io.vector.obstacles import read_obstacles
 from layoutopt.io.vector.parcels import Parcels
+from layoutopt.io.vector.placement import x_period
+from layoutopt.model.note import note
 from layoutopt.settings import Settings
 from layoutopt.settings.input import ExclusionSettings
 from layoutopt.site.nearby import Nearby
 
 HAIRLINE_M = 0.05
 """The buffer of a line or a point that was given none."""
+SHADOW_HEIGHTS = 15
+"""A shadow matters up to this many times the height of what casts it, which is a sun 3.8° high."""
 _MARGIN_M = 20.0
+_MOST_M = {"distance": 20_000, "height": 1000}
 _CLOSE_M, _FAR_M = 5e3, 200e3  # a shape that reaches beyond the first is trimmed, and none goes beyond the second
 
 
-def _buffers_m(frame: Any, given: ExclusionSettings, name: str) -> Array:
-    if given.buffer_field is None:
-        return np.full(len(frame), given.buffer_m)
+def _metres(frame: Any, field: str | None, default_m: float, kind: str, name: str) -> Array:
+    """Each shape's distance or height: a column's value, or the default where there is none."""
+    if field is None or frame.empty:
+        return np.full(len(frame), default_m)
     columns = [str(column) for column in frame.columns if column != frame.geometry.name]
-    if given.buffer_field not in columns:
-        raise InputError(f"{name} has no column {given.buffer_field}. {choices(given.buffer_field, columns)}")
-    column = frame[given.buffer_field].astype("string").str.strip().replace("", pd.NA)
+    if field not in columns:
+        raise InputError(f"{name} has no column {field}. {choices(field, columns)}")
+    column = frame[field].astype("string").str.strip().replace("", pd.NA)
     numbers = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
-    if (wrong := column.notna().to_numpy() & ~((numbers >= 0) & (numbers <= 20_000))).any():
+    if (wrong := column.notna().to_numpy() & ~((numbers >= 0) & (numbers <= _MOST_M[kind]))).any():
         raise InputError(
-            f"Column {given.buffer_field} of {name} holds {column.iloc[wrong.argmax()]!r}, which is not a distance. "
-            "Give metres from 0 to 20000 as a plain number, or leave it blank."
+            f"Column {field} of {name} holds {column.iloc[wrong.argmax()]!r}, which is not a {kind}. "
+            f"Give metres from 0 to {_MOST_M[kind]} as a plain number, or leave it blank."
         )
-    return np.where(np.isnan(numbers), given.buffer_m, numbers)
+    return np.where(np.isnan(numbers), default_m, numbers)
 
 
 def _with_whole_edges(shape: shapely.Geometry, window: shapely.Geometry) -> shapely.Geometry:
@@ -55,45 +63,58 @@ class Features:
 
     def __init__(self, source: Any, given: ExclusionSettings, parcels: Parcels, settings: Settings) -> None:
         self.name = Path(given.path).name
-        frame, self.notes = read_obstacles(source, layer=given.layer, crs=given.crs, parcel_options=settings.input)
-        self._crs, self._parcels = frame.crs, parcels
-        buffers_m = _buffers_m(frame, given, self.name)
-        members, owner = shapely.get_parts(frame.geometry.to_numpy(), return_index=True)
-        self.shapes, self._buffers_m = members, buffers_m[owner]
+        frame, self.notes = read_obstacles(
+            source, layer=given.layer, crs=given.crs, parcel_options=settings.input, name=self.name
+        )
+        self._crs, self._parcels, self._period = frame.crs, parcels, x_period(frame.crs)
+        self.shapes, owner = shapely.get_parts(frame.geometry.to_numpy(), return_index=True)
+        self._buffers_m = _metres(frame, given.buffer_field, given.buffer_m, "distance", self.name)[owner]
+        self._heights_m = _metres(frame, given.height_field, given.height_m, "height", self.name)[owner]
         if (thin := (self._buffers_m == 0) & (shapely.get_dimensions(self.shapes) < 2)).any():
             self._buffers_m[thin] = HAIRLINE_M
-            self.notes.append(f"lines and points in {self.name} have no buffer, so tables only just miss them")
+            self.notes.append(note("no-buffer", file=self.name))
         self._tree = shapely.STRtree(self.shapes)
-        self._reach_m = self._buffers_m.max(initial=0) + _MARGIN_M
+        self._reach_m = (self._buffers_m + SHADOW_HEIGHTS * self._heights_m).max(initial=0) + _MARGIN_M
         sound = (index for index, problem in enumerate(parcels.problems) if not problem)
-        if not any(len(self._tree.query(self._window(index, self._reach_m))) for index in sound):
-            self.notes.append(f"nothing in {self.name} is near any parcel (check its CRS and layer)")
+        if not any(len(self._found(self._window(index, self._reach_m))[0]) for index in sound):
+            self.notes.append(note("nothing-near", file=self.name))
 
     @property
     def fingerprint(self) -> str:
-        return hashlib.sha256(
-            b"".join([*shapely.to_wkb(self.shapes), self._buffers_m.tobytes(), self._crs.to_wkt().encode()])
-        ).hexdigest()
+        numbers = self._buffers_m.tobytes() + (self._heights_m.tobytes() if self._heights_m.any() else b"")
+        shapes = b"".join(shapely.to_wkb(self.shapes))
+        return hashlib.sha256(shapes + numbers + self._crs.to_wkt().encode()).hexdigest()
 
     def _window(self, index: int, reach_m: float) -> shapely.Geometry:
         corners = shapely.get_coordinates(shapely.convex_hull(self._parcels.outlines[index]))
         x, y = transformer(self._parcels.crs, self._crs).transform(*corners.T)
         if not np.isfinite([x, y]).all():
             return shapely.Polygon()
+        if self._period:  # a parcel across the antimeridian stays in one piece
+            x -= self._period * np.round((x - x[0]) / self._period)
         unit_m = self._crs.axis_info[0].unit_conversion_factor * (6.3e6 if self._crs.is_geographic else 1)
         reach = 1.1 * reach_m / unit_m / math.cos(math.radians(self._parcels.lonlat[index, 1]))
         return shapely.box(x.min() - reach, y.min() - reach, x.max() + reach, y.max() + reach)
 
+    def _found(self, window: shapely.Geometry) -> tuple[Array, Array]:
+        """The shapes whose bounds meet a window, and what to add to each one's x, which may be a turn of the globe."""
+        shifts = np.array([0, -self._period, self._period] if self._period and not window.is_empty else [0.0])
+        turn, found = self._tree.query(shapely.box(*(window.bounds - shifts[:, None] * (1, 0, 1, 0)).T))
+        order = np.argsort(found, kind="stable")
+        return found[order], shifts[turn[order]]
+
     def near(self, index: int) -> Nearby:
         """The shapes that may matter to a parcel."""
         window = self._window(index, self._reach_m)
-        found = np.sort(self._tree.query(window))
+        found, shifts = self._found(window)
         shapes = self.shapes[found]
+        for each in np.flatnonzero(shifts):
+            shapes[each] = made_valid(translate(shapes[each], shifts[each]))
         if len(found):
             close, far = (self._window(index, self._reach_m + reach_m) for reach_m in (_CLOSE_M, _FAR_M))
             for each in np.flatnonzero(~shapely.contains(close, shapely.envelope(shapes))):
                 shapes[each] = shapes[each] & _with_whole_edges(shapes[each], window) & far
-        return Nearby(self._crs, shapes, self._buffers_m[found])
+        return Nearby(self._crs, shapes, self._buffers_m[found], self._heights_m[found])
 
 
 def own_roads(parcels: Parcels, settings: Settings) -> Features:

@@ -16,6 +16,7 @@ from layoutopt.io.vector.whereabouts import (
     outside_deg,
     to_lonlat,
 )
+from layoutopt.model.note import note
 from layoutopt.settings.input import MAX_AREA_HA, MAX_EXTENT_KM
 
 MAX_VERTICES = 2_000_000
@@ -65,10 +66,11 @@ def check_place(layer: Layer, crs: pyproj.CRS, *, is_stated: bool, trust: bool, 
                 problem = f"Wrong CRS: {where}. {cure}{accept}."
             layer.problems.setdefault(row, problem)
         elif distance[i] > NEAR_DEG:
-            hint = f", so {pair} may be swapped" if is_swapped else ", so the CRS may be wrong"
+            code = "place-swapped" if is_swapped else "place-outside-crs" if is_stated else "place-doubtful-crs"
             if np.abs(points[row]).max() < _LOCAL_GRID_SIZE and crs.is_projected:
-                hint = ", and its coordinates look like a local grid, which input.known_point places"
-            layer.notes[row].append(where + ("" if is_stated and hint.endswith("wrong") else hint))
+                code = "place-local-grid"
+            place = {"lat": lonlat[i, 1], "lon": lonlat[i, 0], "outside_deg": distance[i]}
+            layer.notes[row].append(note(code, file=layer.file, crs=label, axes=pair, **place))
 
 
 def check_extent(layer: Layer, crs: pyproj.CRS) -> None:
@@ -87,13 +89,17 @@ def check_extent(layer: Layer, crs: pyproj.CRS) -> None:
 
 def check_area(layer: Layer, crs: pyproj.CRS) -> None:
     """Refuse valid outlines of too many hectares."""
-    points, step = middles(layer.shapes), 1e-4 if crs.is_geographic else 10.0
-    across, along = (_distance_m(points, points - shift, crs) / step for shift in step * np.eye(2))
-    area_ha = shapely.area(layer.shapes) * across * along / 1e4
+    area_ha = shapely.area(layer.shapes) * metres_per_unit(middles(layer.shapes), crs).prod(axis=1) / 1e4
     for row in np.flatnonzero(area_ha > MAX_AREA_HA).tolist():
         layer.problems.setdefault(
             row, f"Too large: it has {area_ha[row]:,.0f} ha, and the limit is {MAX_AREA_HA:,} ha. {_cure(crs)}"
         )
+
+
+def metres_per_unit(points: Array, crs: pyproj.CRS) -> Array:
+    """(n, 2): the length on the ground of one unit of x and of one of y, at each point."""
+    step = 1e-4 if crs.is_geographic else 10.0
+    return np.column_stack([_distance_m(points, points - shift, crs) / step for shift in step * np.eye(2)])
 
 
 def _cure(crs: pyproj.CRS) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from layoutopt.errors import InputError, choices
+from layoutopt.model.note import Note, note
 
 ID_COLUMNS = ("parcel", "id", "name")
 _INTEGER = r"-?(0|[1-9][0-9]{0,14})"
@@ -85,24 +86,44 @@ def plain_columns(attributes: pd.DataFrame, reserved: Iterable[str] = ()) -> pd.
     return pd.DataFrame(columns, index=range(len(attributes)))
 
 
+def column_texts(attributes: pd.DataFrame, column: str) -> list[str] | None:
+    """A column's values as names, with "" for a blank. None if there is no such column, in any case."""
+    found = _position(attributes, column)
+    if found is None:
+        return None
+    return [" ".join((text_of(value) or "").split()) for value in attributes.iloc[:, found].astype(object).tolist()]
+
+
+def asked_column(attributes: pd.DataFrame, column: str, name: str, flag: str) -> list[str]:
+    """The values of a column that the user has named with a flag."""
+    texts = column_texts(attributes, column)
+    if texts is None:
+        raise InputError(f"{name} has no column '{column}' for {flag}. {choices(column, map(str, attributes.columns))}")
+    return texts
+
+
+def _position(attributes: pd.DataFrame, column: str) -> int | None:
+    names = [str(each) for each in attributes.columns]
+    folded = [each.strip().casefold() for each in names]
+    if column in names:
+        return names.index(column)
+    return folded.index(column.casefold()) if column.casefold() in folded else None
+
+
 def raw_ids(attributes: pd.DataFrame, id_field: str | None, name: str) -> list[str] | None:
     """The id column's values, with "" for a blank, or None if there is no such column."""
-    names = [str(column) for column in attributes.columns]
-    folded = [column.strip().casefold() for column in names]
-    if id_field and id_field.casefold() not in folded:
-        raise InputError(f"{name} has no column '{id_field}' for --id-field. {choices(id_field, names)}")
-    for wanted in [id_field] if id_field else ID_COLUMNS:
-        if wanted.casefold() in folded:
-            column = names.index(wanted) if wanted in names else folded.index(wanted.casefold())
-            values = attributes.iloc[:, column].astype(object).tolist()
-            ids = [" ".join((text_of(value) or "").split()) for value in values]
-            # GML may give a feature a list of names.
-            if id_field or (any(ids) and not any(isinstance(value, list | np.ndarray) for value in values)):
+    if id_field:
+        return asked_column(attributes, id_field, name, "--id-field")
+    for column in ID_COLUMNS:
+        ids = column_texts(attributes, column)
+        if ids and any(ids):
+            values = attributes.iloc[:, _position(attributes, column)]
+            if not any(isinstance(value, list | np.ndarray) for value in values):  # GML may give a list of names
                 return ids
     return None
 
 
-def unique_ids(ids: list[str], row_numbers: list[int]) -> tuple[list[str], dict[int, str]]:
+def unique_ids(ids: list[str], row_numbers: list[int]) -> tuple[list[str], dict[int, Note]]:
     """Ids with blanks and repeats replaced, and a note for each change. The first use of an id keeps it.
 
     >>> unique_ids(["a", "a", "", "a-2"], [1, 2, 3, 4])[0]
@@ -118,9 +139,7 @@ def unique_ids(ids: list[str], row_numbers: list[int]) -> tuple[list[str], dict[
                 last[stem] = last.get(stem, 1) + 1
                 new = f"{stem}-{last[stem]}"
             taken.add(new)
-            notes[i] = (
-                f"the id {given} is repeated, so this is {new}" if given else "it has no id, so its row number serves"
-            )
+            notes[i] = note("id-repeated", given=given, id=new) if given else note("id-missing")
         seen.add(given)
         result.append(new)
     return result, notes

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -14,11 +14,12 @@ from pyproj.exceptions import CRSError
 
 from layoutopt.arrays import Array
 from layoutopt.geo.crs import horizontal
+from layoutopt.model.note import Note, note
 from layoutopt.settings.input import InputSettings
 
 MAX_COORDINATE = 1e14
-GUESSED_CODE_PAGE = "the file names no code page, so its text was read as cp1252 (input.encoding names another)"
-UNCLOSED = "an unclosed ring was closed"
+GUESSED_CODE_PAGE = note("code-page-guessed")
+UNCLOSED = note("ring-closed")
 UNREADABLE = "Unreadable shape: {}. Draw it again, or export the file again."
 
 
@@ -29,10 +30,12 @@ class Layer:
     shapes: Array
     attributes: pd.DataFrame
     crs: pyproj.CRS | None = None
-    notes: defaultdict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
+    notes: defaultdict[int, list[Note]] = field(default_factory=lambda: defaultdict(list))
     problems: dict[int, str] = field(default_factory=dict)
-    remarks: list[str] = field(default_factory=list)
-    """Notes that hold for every shape."""
+    remarks: list[Note] = field(default_factory=list)
+    """Notes that hold for every shape. A reader leaves out the value `file`, which `read_layers` adds."""
+    file: str = "the file"
+    """What notes call the input."""
     is_drawing: bool = False
     """Whether points and open lines are mere annotation, and not records that should have been parcels."""
     implies_degrees: bool = False
@@ -44,6 +47,29 @@ class Layer:
     unit: str | None = None
     """The unit that a file with no CRS states."""
     unit_m: float = 1.0
+    hidden: dict[int, int] = field(default_factory=dict)
+    """The shapes that are switched off: 1 by a folder round them, 2 by themselves."""
+
+    def remark(self, code: str, **values: Any) -> None:
+        """Add a note that holds for every shape."""
+        self.remarks.append(note(code, file=self.file, **values))
+
+    def where(self, rows: Iterable[int]) -> Self:
+        """A copy with these rows. The attributes' index keeps each one's place in the file."""
+        rows = list(rows)
+
+        def moved(by_row: dict[int, Any]) -> dict[int, Any]:
+            return {new: by_row[old] for new, old in enumerate(rows) if old in by_row}
+
+        return replace(
+            self,
+            shapes=self.shapes[rows],
+            attributes=self.attributes.iloc[rows],
+            notes=defaultdict(list, {row: [*notes] for row, notes in moved(self.notes).items()}),
+            problems=moved(self.problems),
+            remarks=[*self.remarks],
+            hidden=moved(self.hidden),
+        )
 
 
 class Feature(NamedTuple):
@@ -51,7 +77,7 @@ class Feature(NamedTuple):
 
     shape: Any
     values: dict[str, Any]
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
     problem: str | None = None
 
 
@@ -74,6 +100,11 @@ class Context(NamedTuple):
 
 def object_array(items: Iterable[Any]) -> Array:
     return np.fromiter(items, object)
+
+
+def only(shapes: Array, keep: Array) -> Array:
+    """The shapes, with None in place of those not kept."""
+    return np.where(keep, shapes, np.array(None))
 
 
 def layer_of(features: Sequence[Feature], **facts: Any) -> Layer:
@@ -116,4 +147,5 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Sequence[str], most: int = 5) -> str:
     """The first few of some names."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    shown = ", ".join(names[:most]).replace(";", ",")  # a semicolon parts one note from the next
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")

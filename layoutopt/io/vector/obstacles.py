@@ -13,39 +13,47 @@ from layoutopt.errors import InputError
 from layoutopt.geo.crs import parse_crs
 from layoutopt.io.vector.checks import check_place
 from layoutopt.io.vector.columns import plain_columns
-from layoutopt.io.vector.layer import Layer, counted, object_array
-from layoutopt.io.vector.placement import can_only_be_degrees, in_degree_range, place
+from layoutopt.io.vector.layer import Layer, object_array
+from layoutopt.io.vector.placement import can_only_be_degrees, in_degree_range, place, unwrap
 from layoutopt.io.vector.repair import MAX_CROSSINGS, TANGLED, crossings, mend, parts_of
 from layoutopt.io.vector.sources import read_layers, source_name
+from layoutopt.model.note import Note, note
 from layoutopt.settings.input import InputSettings
 
 _CRS_SETTING = "its own crs setting (in --exclude, FILE,crs=EPSG:…)"
 
 
 def read_obstacles(
-    source: Any, *, layer: str | None, crs: str | None, parcel_options: InputSettings
-) -> tuple[gpd.GeoDataFrame, list[str]]:
+    source: Any, *, layer: str | None, crs: str | None, parcel_options: InputSettings, name: str | None = None
+) -> tuple[gpd.GeoDataFrame, list[Note]]:
     """The valid 2-D shapes of one layer, or of all, with their columns; and notes.
 
     No row mixes areas, lines and points.
     A file that names no CRS is in `crs`, or else is placed as `parcel_options` places the parcels.
     """
-    name = source_name(source)
+    name = name or source_name(source)
     if crs:
         parse_crs(crs, f"The crs of {name}")
     own = InputSettings(crs=crs, encoding=parcel_options.encoding, trust_crs=parcel_options.trust_crs)
     frames, notes = [], []
-    for found in read_layers(source, layer, own, for_obstacles=True).values():
+    for found in read_layers(source, layer, own, for_obstacles=True, name=name).values():
         if not found.problems and not shapely.get_num_coordinates(found.shapes).any():
             continue
-        options = _inherited(found, parcel_options) if not crs and _shares_placement(found, parcel_options) else own
-        placed, is_stated = place(found, options, name, _CRS_SETTING)
-        _check(found, placed, name, is_stated=is_stated, trust=options.trust_crs)
+        placed, is_stated = place_like_parcels(found, own, parcel_options, name)
+        _check(found, placed, name, is_stated=is_stated, trust=own.trust_crs)
         frames.append(_frame(found, placed))
         notes += found.remarks
     if not frames:
-        return gpd.GeoDataFrame(geometry=[], crs="EPSG:4326"), [f"{name} has no shapes"]
-    return _joined(frames), [f"in {name}, {note}".replace(";", ",") for note in dict.fromkeys(notes)]
+        return gpd.GeoDataFrame(geometry=[], crs="EPSG:4326"), [note("no-shapes", file=name)]
+    return _joined(frames), list(dict.fromkeys(notes))
+
+
+def place_like_parcels(
+    layer: Layer, own: InputSettings, parcel_options: InputSettings, name: str
+) -> tuple[pyproj.CRS, bool]:
+    """Place a layer by its file or by its `own` settings, and failing those as the parcels are placed."""
+    inherits = not own.crs and _shares_placement(layer, parcel_options)
+    return place(layer, _inherited(layer, parcel_options) if inherits else own, name, _CRS_SETTING)
 
 
 def _shares_placement(layer: Layer, options: InputSettings) -> bool:
@@ -62,9 +70,9 @@ def _shares_placement(layer: Layer, options: InputSettings) -> bool:
 def _inherited(layer: Layer, options: InputSettings) -> InputSettings:
     """The parcels' placement. Their order of axes is that of one file, and does not bind a format that has its own."""
     if options.crs and not options.known_point:
-        layer.remarks.append("no CRS is named, so input.crs was used")
+        layer.remark("crs-inherited")
     if options.unit and layer.unit not in (None, options.unit):
-        layer.remarks.append(f"input.unit ({options.unit}) was used in place of the file's unit ({layer.unit})")
+        layer.remark("file-unit-replaced", given=options.unit, unit=layer.unit)
     return options.model_copy(update={"axis_order": None}) if layer.axes == "known" else options
 
 
@@ -74,9 +82,12 @@ def _joined(frames: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
     alike = []
     for frame in frames:
         moved = frame.to_crs(frames[0].crs)
-        if frame.crs != moved.crs:  # rounding can make two close sides cross
-            broken = ~moved.is_valid & (moved.area > 0)
-            moved.loc[broken, "geometry"] = object_array(map(mend, moved.geometry[broken]))
+        if frame.crs != moved.crs:
+            shapes = np.array(moved.geometry.array, object)
+            unwrap(shapes, moved.crs)
+            broken = ~shapely.is_valid(shapes) & (shapely.area(shapes) > 0)  # rounding can make two close sides cross
+            shapes[broken] = object_array(map(mend, shapes[broken]))
+            moved["geometry"] = gpd.GeoSeries(shapes, moved.index, moved.crs)
         alike.append(moved.rename(columns=lambda name: spelling.setdefault(name.casefold(), name)))
     return pd.concat(alike, ignore_index=True)
 
@@ -97,7 +108,7 @@ def _check(layer: Layer, crs: pyproj.CRS, name: str, *, is_stated: bool, trust: 
             if layer.crs or layer.implies_degrees:  # input.axis_order does not reach a file that places itself
                 problem = re.sub(r"Set input.axis_order = \w+", "Swap them in the file", problem)
             raise InputError(f"{name} cannot be placed. {problem}")
-        layer.remarks.append(f"the place of {counted(len(layer.problems), 'shape')} is unlikely for the CRS")
+        layer.remark("places-unlikely", count=len(layer.problems))
     elif layer.notes:
         layer.remarks.append(next(iter(layer.notes.values()))[0])
 
@@ -120,12 +131,13 @@ def _frame(layer: Layer, crs: pyproj.CRS) -> gpd.GeoDataFrame:
     ]
     rows = np.concatenate([plain, np.array([row for row, _ in pieces], int)])
     geometry = np.concatenate([shapes[plain], object_array(part for _, part in pieces)])
-    for count, remark in (
-        (is_blank.sum(), "{} without a shape left out"),
-        (is_invalid.sum(), "{} with an invalid shape repaired"),
-        (shapely.is_closed(geometry).sum(), "{} with a closed line read as a line, not as an area"),
+    for code, count in (
+        ("shapes-blank", is_blank.sum()),
+        ("shapes-repaired", is_invalid.sum()),
+        ("closed-lines-kept", shapely.is_closed(geometry).sum()),
+        ("hidden-excluded", len(layer.hidden)),
     ):
         if count:
-            layer.remarks.append(remark.format(counted(int(count), "record")))
+            layer.remark(code, count=count)
     order = np.argsort(rows, kind="stable")
     return gpd.GeoDataFrame(plain_columns(layer.attributes.iloc[rows[order]]), geometry=geometry[order], crs=crs)

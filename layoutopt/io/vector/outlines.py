@@ -9,6 +9,7 @@ from layoutopt.errors import InputError
 from layoutopt.io.vector.layer import Layer, counted, listed
 from layoutopt.io.vector.repair import MAX_CROSSINGS, TANGLED, crossings, flaw, mend, parts_of
 from layoutopt.io.vector.rings import enclosed, nest_rings
+from layoutopt.model.note import note
 
 _GAP_SHARE = 1e-3
 """A line counts as closed if its ends are within this share of its length: a hand's miss, and not a missing side."""
@@ -31,7 +32,7 @@ def choose_layer(layers: dict[str, Layer], name: str) -> Layer:
         raise InputError(f"{name} has several layers with polygons: {listed(counts, 60)}. Choose one with --layer.")
     if not found:
         held = _contents(np.concatenate([layer.shapes for layer in layers.values()] or [np.empty(0, object)]))
-        remarks = dict.fromkeys(remark for layer in layers.values() for remark in layer.remarks)
+        remarks = dict.fromkeys(remark.text for layer in layers.values() for remark in layer.remarks)
         raise InputError(
             f"{name} has no polygons"
             + (f", only {held}" if held else "")
@@ -40,7 +41,7 @@ def choose_layer(layers: dict[str, Layer], name: str) -> Layer:
         )
     ((chosen, layer),) = found.items()
     if unread := [key for key, other in layers.items() if key != chosen and len(other.shapes)]:
-        layer.remarks.append(f"layers without polygons were left unread ({listed(unread)})")
+        layer.remark("layers-unread", layers=unread, names=listed(unread))
     return layer
 
 
@@ -60,16 +61,14 @@ def close_lines(layer: Layer) -> None:
         polygons, left = enclosed(shape, 0 if shape.is_closed else _GAP_SHARE * shape.length / _sides(shape))
         if polygons:
             layer.shapes[row] = nest_rings(polygons)
-            layer.notes[row].append(
-                "a closed line was read as the boundary" + (", less its loose ends" if left else "")
-            )
+            layer.notes[row] += [note("line-as-boundary"), *[note("loose-lines")] * bool(left)]
     if len(rows) > 1 and not is_area(layer).any():
         polygons, left = enclosed(layer.shapes[rows], 1e-6 * float(np.median(shapely.length(layer.shapes[rows]))))
         if 0 < len(polygons) <= len(rows):
             layer.shapes[rows] = None
             layer.shapes[rows[: len(polygons)]] = polygons
             layer.attributes, layer.is_drawing = layer.attributes.iloc[:, :0], True
-            layer.remarks.append("separate lines were joined into the boundary" + (", less loose ends" if left else ""))
+            layer.remarks += [note("lines-joined"), *[note("loose-lines")] * bool(left)]
 
 
 def _sides(shape: shapely.Geometry) -> int:
@@ -91,7 +90,7 @@ def parcel_rows(layer: Layer) -> Array:
             what = "an open line" if shape.length else "a point"
             layer.problems.setdefault(row, f"Not an area: the shape is {what}. Draw it as a polygon or a closed line.")
     if skipped := _contents(layer.shapes[~keep]):
-        layer.remarks.append(f"the file's {skipped} had no area to read")
+        layer.remark("annotation-unread", shapes=skipped)
     layer.shapes[~has_area] = None
     return np.flatnonzero(keep)
 
@@ -102,13 +101,13 @@ def make_outlines(layer: Layer) -> None:
     shapes[list(layer.problems)] = None
     for row in np.flatnonzero(shapely.get_type_id(shapes) == GeometryType.GEOMETRYCOLLECTION).tolist():
         if len(parts_of(shapes[row], 1)):
-            layer.notes[row].append("lines in the same shape were left out")
+            layer.notes[row].append(note("lines-in-shape"))
         shapes[row] = shapely.MultiPolygon(list(parts_of(shapes[row], 2)))
     for row in np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)).tolist():
         if crossings(shapes[row]) > MAX_CROSSINGS:
             layer.problems[row], shapes[row] = TANGLED, None
             continue
-        layer.notes[row].append(f"the invalid outline was repaired ({flaw(shapes[row])})")
+        layer.notes[row].append(note("outline-repaired", flaw=flaw(shapes[row])))
         shapes[row] = mend(shapes[row])
     for row in np.flatnonzero(shapely.area(shapes) == 0).tolist():
         layer.problems[row] = "Not an area: its corners lie on one line. Draw it again."

@@ -16,7 +16,6 @@ from layoutopt.settings.input import METRES_PER_UNIT, InputSettings
 
 MAX_GUESSED_SPAN_DEG = 0.5
 _CHUNK = 2000
-_EASTING_FIRST = "the first coordinate, or x, was taken as the easting (input.axis_order says otherwise)"
 
 
 def place(layer: Layer, options: InputSettings, name: str, crs_setting: str = "--crs") -> tuple[pyproj.CRS, bool]:
@@ -36,7 +35,7 @@ def place(layer: Layer, options: InputSettings, name: str, crs_setting: str = "-
         raise SettingsError(f"input.unit is {options.unit}, but {name} is read in degrees. Unset it, or give --crs.")
     if layer.axes != "known" and not options.axis_order:
         _settle_axes(layer, crs, name)
-    _unwrap(layer, crs)
+    unwrap(layer.shapes, crs)
     return crs, is_stated
 
 
@@ -82,13 +81,13 @@ def _choose_crs(layer: Layer, given: pyproj.CRS | None, name: str, crs_setting: 
         if (given.to_epsg() or 0) == layer.crs.to_epsg():
             return layer.crs, True
         if np.median(outside_deg(to_lonlat(centres(layer), layer.crs), layer.crs)) > FAR_STATED_DEG:
-            layer.remarks.append(f"read as {crs_label(given)}, since the file's {crs_label(layer.crs)} cannot be right")
+            layer.remark("crs-replaced", given=crs_label(given), stated=crs_label(layer.crs))
             return given, False
-        layer.remarks.append(f"{crs_label(given)} was not used, since the file states {crs_label(layer.crs)}")
+        layer.remark("crs-unused", given=crs_label(given), stated=crs_label(layer.crs))
         return layer.crs, True
     is_degrees = can_only_be_degrees(layer)
     if given and given.is_projected and is_degrees and layer.implies_degrees:
-        layer.remarks.append(f"{crs_label(given)} was not used, since the file is in degrees")
+        layer.remark("crs-unused-degrees", given=crs_label(given))
         return WGS84, True
     if given and given.is_projected and is_degrees and (shapely.length(layer.shapes) > 0).any():
         raise InputError(
@@ -100,7 +99,7 @@ def _choose_crs(layer: Layer, given: pyproj.CRS | None, name: str, crs_setting: 
     if layer.implies_degrees and in_degree_range(layer):
         return WGS84, True
     if is_degrees:
-        layer.remarks.append("the file names no CRS, so its degrees were read as WGS 84")
+        layer.remark("crs-assumed")
         return WGS84, False
     x, y = centres(layer)[0]
     raise InputError(
@@ -125,9 +124,9 @@ def _scale(layer: Layer, options: InputSettings, crs: pyproj.CRS, name: str) -> 
                 "and either gives a possible place. Set input.unit to the unit it is drawn in, or correct the file."
             )
         if as_is >= scaled:
-            layer.remarks.append(f"the file's unit ({layer.unit}) does not fit the CRS, and was ignored")
+            layer.remark("file-unit-ignored", unit=layer.unit)
             return
-        layer.remarks.append(f"coordinates were converted from the file's unit ({layer.unit})")
+        layer.remark("file-unit-converted", unit=layer.unit)
     move(layer, lambda points: points * factor)
 
 
@@ -144,9 +143,9 @@ def _settle_axes(layer: Layer, crs: pyproj.CRS, name: str) -> None:
         )
     if swapped > as_is and swapped >= 3:
         _swap(layer)
-        layer.remarks.append("the northing or latitude was taken to come first, as the other order is no likely place")
+        layer.remark("northing-first")
     elif crs.is_projected and (is_doubtful or (swapped >= 3 and layer.axes == "unknown")):
-        layer.remarks.append(_EASTING_FIRST)
+        layer.remark("easting-first")
 
 
 def _place_local_grid(layer: Layer, options: InputSettings, crs: pyproj.CRS, name: str) -> None:
@@ -182,27 +181,30 @@ def _place_local_grid(layer: Layer, options: InputSettings, crs: pyproj.CRS, nam
 
     move(layer, lay_off)
     drop_absurd(layer)
-    _unwrap(layer, crs)
-    layer.remarks.append(f"placed from a local grid (unit {unit})")
+    unwrap(layer.shapes, crs)
+    layer.remark("local-grid-placed", unit=unit)
     if layer.axes == "usual" and not options.axis_order:
-        layer.remarks.append(_EASTING_FIRST)
+        layer.remark("easting-first")
 
 
-def _unwrap(layer: Layer, crs: pyproj.CRS) -> None:
-    """Make shapes that straddle the antimeridian whole, by running their longitudes on past 180°."""
+def x_period(crs: pyproj.CRS) -> float | None:
+    """How much x grows once round the globe, in a CRS that is cut at the antimeridian."""
     if crs.is_geographic:
-        period = math.tau / crs.axis_info[0].unit_conversion_factor
-    elif crs.to_epsg() in (3857, 3395):
-        period = math.tau * GEOD.a
-    else:
+        return math.tau / crs.axis_info[0].unit_conversion_factor
+    return math.tau * GEOD.a if crs.to_epsg() in (3857, 3395) else None
+
+
+def unwrap(shapes: Array, crs: pyproj.CRS) -> None:
+    """Make shapes that straddle the antimeridian whole, in place, by running their longitudes on past 180°."""
+    if not (period := x_period(crs)):
         return
-    west, _, east, _ = shapely.bounds(layer.shapes).T
+    west, _, east, _ = shapely.bounds(shapes).T
     with np.errstate(invalid="ignore"):
         rows = np.flatnonzero((east - west > 0.9 * period) & (east - west < 1.001 * period))
     for row in rows:
-        was = layer.shapes[row]
+        was = shapes[row]
         if (np.abs(shapely.get_coordinates(was)[:, 0]) > period / 4).all():
             shape = shapely.transform(was, lambda points: points + (points[:, :1] < 0) * (period, 0))
             parts = shapely.get_parts(shape)
             is_cut = len(parts) > 1 and shape.geom_type == "MultiPolygon" and shapely.is_valid(parts).all()
-            layer.shapes[row] = shapely.union_all(parts) if is_cut else shape
+            shapes[row] = shapely.union_all(parts) if is_cut else shape

@@ -9,9 +9,10 @@ import shapely
 from layoutopt.arrays import Array
 from layoutopt.io.vector.layer import UNCLOSED
 from layoutopt.io.vector.repair import mend, parts_of
+from layoutopt.model.note import Note
 
 
-def polygon_of(rings: Sequence[Array], notes: list[str]) -> Any:
+def polygon_of(rings: Sequence[Array], notes: list[Note]) -> Any:
     """A polygon from its shell and its holes. Rings that were left open are closed, with a note."""
     if len(rings[0]) < 3:
         raise ValueError("fewer than three corners")

@@ -19,6 +19,7 @@ from layoutopt.io.vector.files import LIST_SUFFIXES, folder_files, local_path
 from layoutopt.io.vector.formats.frame import frame_layer
 from layoutopt.io.vector.layer import GUESSED_CODE_PAGE, Context, Layer, Offer, drop_absurd
 from layoutopt.io.vector.sniff import FORMATS, is_legacy_text, sniff
+from layoutopt.model.note import note
 from layoutopt.settings.input import InputSettings
 
 MAX_NESTING = 3
@@ -37,11 +38,12 @@ def source_name(source: Any) -> str:
 
 
 def read_layers(
-    source: Any, layer: str | None, options: InputSettings, *, for_obstacles: bool = False
+    source: Any, layer: str | None, options: InputSettings, *, for_obstacles: bool = False, name: str | None = None
 ) -> dict[str, Layer]:
-    """The layer of that name, or with None every layer."""
+    """The layer of that name, or with None every layer. `name` is what their notes call the source."""
+    name = name or (source_name(source) if isinstance(source, str | os.PathLike) else f"the {type(source).__name__}")
     if not isinstance(source, str | os.PathLike):
-        return {"": drop_absurd(frame_layer(source))}
+        return {"": _finished(frame_layer(source), name)}
     path = local_path(source)
     try:
         b"0".decode(options.encoding or "utf-8", "replace")
@@ -56,7 +58,13 @@ def read_layers(
         context = Context(options, Path(scratch), for_obstacles)
         offers = _offers(path, context, Unpacker(context.scratch), 0)
         chosen = [offer for offer in offers if offer.is_default] if layer is None else [_named(offers, layer, path)]
-        return {offer.name: drop_absurd(offer.load()) for offer in chosen}
+        return {offer.name: _finished(offer.load(), name) for offer in chosen}
+
+
+def _finished(layer: Layer, name: str) -> Layer:
+    layer.file = name.replace(";", ",")
+    layer.remarks = [note(each.code, **each.values | {"file": layer.file}) for each in layer.remarks]
+    return drop_absurd(layer)
 
 
 @contextlib.contextmanager

@@ -8,6 +8,7 @@ import pyproj
 import shapely
 
 from layoutopt.io.vector.parcels import read_parcels
+from layoutopt.model.note import message
 from layoutopt.settings.input import InputSettings
 
 X, Y, UTM = 500_000, 4_400_000, "EPSG:25830"
@@ -47,4 +48,8 @@ def zipped(path, members):
 
 
 def said(parcels, row=0):
-    return "; ".join(parcels.notes[row])
+    return message(parcels.notes[row])
+
+
+def codes(parcels, row=0):
+    return [each.code for each in parcels.notes[row]]

@@ -71,10 +71,10 @@ def test_lists(tmp_path):
     text = "\n".join(f"{x},{y},4" for x, y in CORNERS)
     trees, notes = read(write(tmp_path / "a.csv", "x,y,buffer\n" + text), crs=UTM)
     assert (trees.geom_type.tolist(), trees["buffer"].tolist()) == (["Point"] * 4, [4] * 4)
-    assert "single points" in notes[0]
+    assert "single points" in notes[0].text
     area, notes = read(write(tmp_path / "a.csv", "x,y,z\n" + text), crs=UTM)
     assert area.area.tolist() == [60_000]
-    assert "corners of an area" in notes[0]
+    assert "corners of an area" in notes[0].text
     assert read(tmp_path / "a.csv", "line", UTM)[0].length.tolist() == [800]
     assert len(read(write(tmp_path / "a.csv", f"{X},{Y}"), crs=UTM)[0]) == 1
 

@@ -59,4 +59,4 @@ def test_published_invalid_outlines(shared):
     parcels = read(path)
     assert shapely.is_valid(parcels.outlines).all()
     assert shapely.area(parcels.outlines) == pytest.approx(shapely.area(gpd.read_file(path).geometry.to_numpy()))
-    assert all("repaired" in notes[0] for notes in parcels.notes)
+    assert all(notes[0].code == "outline-repaired" for notes in parcels.notes)

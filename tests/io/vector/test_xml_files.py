@@ -39,7 +39,7 @@ def test_all_folders_count(tmp_path):
     assert parcels.attributes.iloc[0].to_dict() == {"name": "a", "folder": "East", "ha": 3.5, "code": "007"}
     assert parcels.outlines[1].equals(OTHER)
     assert "1 point" in said(parcels)
-    assert "1 network link" in said(parcels)
+    assert "network links in a.kml were not followed (1)" in said(parcels)
     assert read(tmp_path / "a.kml", layer="West").ids == ["b"]
 
 

@@ -28,6 +28,7 @@ from layoutopt.io.vector.layer import Context, Feature, Layer, Offer, counted, l
 from layoutopt.io.vector.placement import can_only_be_degrees
 from layoutopt.io.vector.repair import TANGLED, crossings, parts_of
 from layoutopt.io.vector.rings import nest_rings
+from layoutopt.model.note import note
 from layoutopt.text import read_text
 
 _MAX_SLIPS = 5
@@ -127,7 +128,7 @@ def _outlines(table: Table, points: Array, groups: _Groups) -> Layer:
             features.append(Feature(shapely.MultiPoint(corners), values, (), problem))
             continue
         rings = [shapely.Polygon(ring) for ring in _rings(corners)]
-        notes = [] if shapely.is_valid(rings).all() else ["its sides cross, so check that the corners are in order"]
+        notes = [] if shapely.is_valid(rings).all() else [note("corners-cross")]
         if notes and sum(map(crossings, rings)) > _MAX_SLIPS:
             features.append(Feature(shapely.MultiPoint(corners), values, (), TANGLED))
             continue
@@ -154,7 +155,7 @@ def _obstacles(table: Table, points: Array, groups: _Groups) -> Layer:
     is_closed = len(points) > 3 and (points[0] == points[-1]).all()
     if layer.problems or (not (is_closed or groups) and (layer.notes or _POINT_COLUMNS.search(" ".join(table.header)))):
         layer = _points(table, points, groups)
-        layer.remarks.append("the rows were read as single points (the layer outline or line joins them)")
+        layer.remarks.append(note("rows-as-points"))
     else:
-        layer.remarks.append("the rows were read as the corners of an area (the layer points or line says otherwise)")
+        layer.remarks.append(note("rows-as-area"))
     return layer

@@ -24,6 +24,7 @@ from layoutopt.io.vector.layer import Context, Feature, Layer, Offer, layer_of, 
 from layoutopt.io.vector.outlines import close_lines
 from layoutopt.io.vector.repair import parts_of
 from layoutopt.io.vector.rings import enclosed
+from layoutopt.model.note import Note, note
 from layoutopt.settings.input import METRES_PER_UNIT
 from layoutopt.text import read_text
 
@@ -54,9 +55,9 @@ def offers(path: Path, context: Context) -> list[Offer]:
     remarks = []
     if drawing.unread:
         kinds = ", ".join(f"{count} {kind}" for kind, count in drawing.unread.items())
-        remarks.append(f"some entities cannot be read unless they are exploded to polylines ({kinds})")
+        remarks.append(note("entities-unread", kinds=kinds))
     if geodata and not placed:
-        remarks.append("the drawing's GEODATA could not be used")
+        remarks.append(note("geodata-unused"))
     unit = None if placed else _UNITS.get(code)
     facts = {"crs": placed.crs if placed else prj_crs(path), "unit": unit, "unit_m": METRES_PER_UNIT[unit or "m"]}
     layers, spelling = defaultdict(list), dict[str, str]()
@@ -119,7 +120,7 @@ def _load(
     members: list[Drawn],
     placed: Georeference | None,
     context: Context,
-    remarks: list[str],
+    remarks: list[Note],
     facts: dict[str, Any],
 ) -> Layer:
     if context.for_obstacles:
@@ -153,7 +154,5 @@ def _outlines(members: list[Drawn]) -> list[Feature]:
             features += [Feature(part, {}) for part in parts_of(drawn.shape, 2)]
         elif drawn.shape.geom_type != "LineString" and not is_hatched(drawn.shape):
             features.append(Feature(drawn.shape, {}))
-    features += [
-        Feature(shape, {}, ["lines were joined into the boundary"]) for shape in joined if not is_hatched(shape)
-    ]
+    features += [Feature(shape, {}, [note("lines-joined")]) for shape in joined if not is_hatched(shape)]
     return features + [Feature(line, {}) for line in left]

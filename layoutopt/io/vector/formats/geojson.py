@@ -18,6 +18,7 @@ from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.io.vector.layer import UNREADABLE, Context, Feature, Offer, layer_of, stated_crs
 from layoutopt.io.vector.rings import nest_rings, polygon_of
+from layoutopt.model.note import Note, note
 from layoutopt.text import read_text
 
 _BETWEEN = re.compile(r"[\s\x1e]*")
@@ -38,7 +39,7 @@ def offers(path: Path, context: Context) -> list[Offer]:
         raise InputError(f"{path.name} names several CRSs. Export it again in one.")
     layer.crs, layer.implies_degrees = next(iter(found), None), not named
     if any(isinstance(document, dict) and document.get("exceededTransferLimit") for document in documents):
-        layer.remarks.append("the file is only one page of a server's answer, so features may be missing")
+        layer.remarks.append(note("one-page-only"))
     name = documents[0].get("name") if documents and isinstance(documents[0], dict) else None
     aliases = [name] if isinstance(name, str) and name != path.stem else []
     return [Offer(title, lambda: layer, title == path.stem) for title in (path.stem, *aliases)]
@@ -70,7 +71,7 @@ def _points(positions: Any) -> Array:
 
 
 def _shape(item: dict[str, Any]) -> Feature:
-    notes: list[str] = []
+    notes: list[Note] = []
     parts: Any
     kind, parts = str(item.get("type")).lower(), item.get("coordinates")
     try:
@@ -83,7 +84,7 @@ def _shape(item: dict[str, Any]) -> Feature:
         if kind == "geometrycollection":
             members = [part if isinstance(part, Feature) else _shape(part) for part in item["geometries"]]
             problem = next((member.problem for member in members if member.problem), None)
-            notes = [note for member in members for note in member.notes]
+            notes = [each for member in members for each in member.notes]
             return Feature(shapely.GeometryCollection([m.shape for m in members if m.shape]), {}, notes, problem)
         if parts in ([], [[]]) or (parts is None and "coordinates" in item):
             return Feature(None, {})

@@ -4,7 +4,7 @@ import functools
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -14,10 +14,17 @@ from layoutopt.arrays import Array
 from layoutopt.geo.crs import WGS84
 from layoutopt.io.vector.columns import numbers_from_text
 from layoutopt.io.vector.formats.xml import parse_xml, xml_text
-from layoutopt.io.vector.layer import UNREADABLE, Context, Feature, Layer, Offer, counted, layer_of
+from layoutopt.io.vector.layer import UNREADABLE, Context, Feature, Layer, Offer, layer_of
 from layoutopt.io.vector.rings import polygon_of
+from layoutopt.model.note import Note, note
 
-_Placemark = tuple[Element, tuple[str, ...]]
+
+class _Placemark(NamedTuple):
+    element: Element
+    folders: tuple[str, ...]
+    """The names of the folders round it."""
+    hidden: int
+    """As `Layer.hidden` has it, or 0."""
 
 
 def offers(path: Path, context: Context) -> list[Offer]:
@@ -31,10 +38,10 @@ def joint_offers(paths: list[Path], name: str, context: Context) -> list[Offer]:
     at_hand = {path.name for path in paths}
     links = [link.findtext(".//href", "").strip() for root in roots for link in root.iter("NetworkLink")]
     unread = sum("://" in link or link.rpartition("/")[2] not in at_hand for link in links)
-    remarks = [f"{counted(unread, 'network link')} not followed"] if unread else []
+    remarks = [note("links-unread", count=unread)] if unread else []
     folders: dict[str, list[_Placemark]] = {}
     for placemark in placemarks:
-        for folder in set(placemark[1]):
+        for folder in set(placemark.folders):
             folders.setdefault(folder, []).append(placemark)
     whole = f"{name} (all)" if len(folders.get(name, placemarks)) < len(placemarks) else name
     return [Offer(whole, functools.partial(_load, placemarks, remarks))] + [
@@ -45,19 +52,23 @@ def joint_offers(paths: list[Path], name: str, context: Context) -> list[Offer]:
 
 
 def _placemarks(root: Element) -> Iterator[_Placemark]:
-    """Each placemark in the file's order, with the names of the folders round it."""
-    stack: list[_Placemark] = [(root, ())]
+    """Each placemark in the file's order. One shows only if it and every folder round it are switched on."""
+    stack = [_Placemark(root, (), 0)]
     while stack:
-        element, folders = stack.pop()
+        element, folders, hidden = stack.pop()
+        is_off = element.findtext("visibility", "").strip().lower() in ("0", "false")
         if element.tag == "Placemark":
-            yield element, folders
+            yield _Placemark(element, folders, 2 if is_off else hidden)
         elif len(element):
             name = element.findtext("name", "").strip() if element.tag in ("Folder", "Document") else ""
-            stack += [(child, (*folders, name) if name else folders) for child in reversed(element)]
+            within = (*folders, name) if name else folders
+            stack += [_Placemark(child, within, int(hidden or is_off)) for child in reversed(element)]
 
 
-def _load(placemarks: list[_Placemark], remarks: list[str]) -> Layer:
-    layer = layer_of([_feature(*found) for found in placemarks], crs=WGS84, is_drawing=True, remarks=[*remarks])
+def _load(placemarks: list[_Placemark], remarks: list[Note]) -> Layer:
+    features = [_feature(each.element, each.folders) for each in placemarks]
+    layer = layer_of(features, crs=WGS84, is_drawing=True, remarks=[*remarks])
+    layer.hidden = {row: each.hidden for row, each in enumerate(placemarks) if each.hidden}
     layer.attributes = numbers_from_text(layer.attributes.dropna(axis=1, how="all"))
     return layer
 
@@ -68,7 +79,7 @@ def _feature(placemark: Element, folders: tuple[str, ...]) -> Feature:
     for data in (*placemark.iter("Data"), *placemark.iter("SimpleData")):
         key, text = data.get("name", "data"), (data.findtext("value") or data.text or "").strip() or None
         values[f"data_{key}" if values.get(key) not in (None, text) else key] = text
-    notes: list[str] = []
+    notes: list[Note] = []
     try:
         shapes = list(_shapes(placemark, notes))
     except (ValueError, IndexError):
@@ -79,7 +90,7 @@ def _feature(placemark: Element, folders: tuple[str, ...]) -> Feature:
     return Feature(shapely.GeometryCollection(shapes) if len(shapes) != 1 else shapes[0], values, notes)
 
 
-def _shapes(placemark: Element, notes: list[str]) -> Iterator[Any]:
+def _shapes(placemark: Element, notes: list[Note]) -> Iterator[Any]:
     stack = list(reversed(placemark))
     while stack:
         element = stack.pop()

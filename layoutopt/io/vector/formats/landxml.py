@@ -15,6 +15,7 @@ from layoutopt.io.vector.columns import numbers_from_text
 from layoutopt.io.vector.formats.xml import parse_xml, xml_text
 from layoutopt.io.vector.layer import UNREADABLE, Context, Feature, Layer, Offer, layer_of, stated_crs
 from layoutopt.io.vector.rings import enclosed, nest_rings
+from layoutopt.model.note import Note, note
 from layoutopt.settings.input import METRES_PER_UNIT
 
 _UNITS = {"meter": "m", "centimeter": "cm", "millimeter": "mm", "foot": "ft", "USSurveyFoot": "us-ft", "inch": "in"}
@@ -36,10 +37,10 @@ class _Survey:
         code = system.get("epsgCode", "").upper().removeprefix("EPSG:")
         self._crs = stated_crs(code and f"EPSG:{code}") or stated_crs(system.get("ogcWktCode"))
 
-    def layer(self, elements: list[Element], build: Callable[[Element, list[str]], Any]) -> Layer:
+    def layer(self, elements: list[Element], build: Callable[[Element, list[Note]], Any]) -> Layer:
         features = []
         for element in elements:
-            notes: list[str] = []
+            notes: list[Note] = []
             try:
                 features.append(Feature(build(element, notes), dict(element.attrib), notes))
             except ValueError as error:
@@ -48,7 +49,7 @@ class _Survey:
         layer.attributes = numbers_from_text(layer.attributes)
         return layer
 
-    def parcel(self, element: Element, notes: list[str]) -> Any:
+    def parcel(self, element: Element, notes: list[Note]) -> Any:
         lines = self.lines(element, notes)
         polygons, left = enclosed(lines, _GAP)
         if left and not polygons:
@@ -58,9 +59,9 @@ class _Survey:
             if len(points) < 3 or len(set(map(tuple, points.tolist()))) < 3:
                 return lines
             polygons = [shapely.Polygon(points)]
-            notes.append(f"the boundary does not close, and a gap of {gap * self._unit_m:.2f} m was bridged")
+            notes.append(note("gap-bridged", gap_m=gap * self._unit_m))
         elif left:
-            notes.append("lines that close nothing were left out")
+            notes.append(note("loose-lines"))
         if not polygons:
             return None
         shape = nest_rings(polygons)
@@ -68,17 +69,17 @@ class _Survey:
         if self._area_m2 and declared.replace(".", "", 1).isdecimal() and float(declared):
             ratio = shape.area * self._unit_m**2 / (float(declared) * self._area_m2)
             if abs(ratio - 1) > 0.01:
-                notes.append(f"the outline has {ratio:.1%} of the area that the file declares")
+                notes.append(note("area-not-as-declared", share=ratio))
         return shape
 
-    def lines(self, element: Element, notes: list[str]) -> Any:
+    def lines(self, element: Element, notes: list[Note]) -> Any:
         pieces = [self._piece(piece, notes) for piece in element.iterfind("CoordGeom/*") if piece.tag != "Feature"]
         return shapely.MultiLineString([piece for piece in pieces if len(piece) > 1])
 
-    def marker(self, element: Element, notes: list[str]) -> Any:
+    def marker(self, element: Element, notes: list[Note]) -> Any:
         return shapely.Point(self._point(element))
 
-    def _piece(self, piece: Element, notes: list[str]) -> Array:
+    def _piece(self, piece: Element, notes: list[Note]) -> Array:
         if piece.tag == "Chain":
             return np.array([self._point(self._points.get(name)) for name in (piece.text or "").split()])
         start, end = self._point(piece.find("Start")), self._point(piece.find("End"))
@@ -88,7 +89,7 @@ class _Survey:
             return arc_points(start, end, self._point(piece.find("Center")), clockwise=piece.get("rot") == "cw")
         if piece.tag == "Spiral":
             # A cubic parabola, the usual stand-in for a clothoid: it has the same ends and tangents.
-            notes.append("a spiral was approximated")
+            notes.append(note("spiral-approximated"))
             corner, t = self._point(piece.find("PI")), np.linspace(0, 1, 65)[:, None]
             is_entry = piece.get("radiusStart", "").upper() == "INF"
             first, second = ((start + corner) / 2, corner) if is_entry else (corner, (corner + end) / 2)

@@ -10,6 +10,7 @@ from layoutopt.errors import InputError
 from layoutopt.io.vector.files import prj_crs, sidecar
 from layoutopt.io.vector.formats.gdal import is_plain, read_layer, session
 from layoutopt.io.vector.layer import GUESSED_CODE_PAGE, Context, Layer, Offer
+from layoutopt.model.note import Note, note
 
 _SAMPLE_BYTES = 2**24
 _NO_CODE_PAGE = (0, 0x57)  # 0x57 is "the system's own", which many writers put on anything
@@ -37,11 +38,11 @@ def _load(path: Path, context: Context) -> Layer:
             layer = read_layer(str(source), 0, encoding=encoding)
         except UnicodeError:
             layer = read_layer(str(source), 0, encoding=context.options.encoding or "cp1252")
-            remarks = ["the text is not in the code page that the file states (input.encoding names the right one)"]
+            remarks = [note("code-page-wrong")]
     if ".dbf" in parts:
         _check_records(path, parts[".dbf"], source.with_suffix(".shx"), len(layer.shapes))
     else:
-        remarks.append("the .dbf file is missing, so there are no attributes")
+        remarks.append(note("dbf-missing"))
     layer.crs = layer.crs or prj_crs(path)
     layer.remarks += remarks
     return layer
@@ -57,7 +58,7 @@ def _check_records(path: Path, table: Path, index: Path, count: int) -> None:
         raise InputError(f"{table.name} has fewer records than {path.name} has shapes. Export or copy both again.")
 
 
-def _encoding(parts: dict[str, Path], given: str | None) -> tuple[str | None, list[str]]:
+def _encoding(parts: dict[str, Path], given: str | None) -> tuple[str | None, list[Note]]:
     """The code page to force, if the file names none."""
     if ".dbf" not in parts or (".cpg" in parts and parts[".cpg"].stat().st_size):
         return None, []
