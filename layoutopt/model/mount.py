@@ -45,6 +45,10 @@ class Mount:
         return self.type == "tracker"
 
     @property
+    def is_portrait(self) -> bool:
+        return self.tables[0].kind.lstrip("0123456789").startswith("V")
+
+    @property
     def sides(self) -> int:
         """The tables that stand side by side in one row."""
         return 2 if self.type == "dome" else 1
