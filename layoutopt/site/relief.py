@@ -8,7 +8,7 @@ import shapely
 from layoutopt.arrays import Array
 from layoutopt.geo.frame import Frame, Link
 from layoutopt.geo.shapes import areas, made_valid
-from layoutopt.io.terrain.raster import Tile
+from layoutopt.io.terrain import Tile
 
 _CONTOUR_POINTS = 160
 _CONTOUR_STEPS_M = np.array([0.25, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500])
@@ -70,6 +70,8 @@ class Relief:
         self._sheets = [_Sheet(tile, frame) for tile in tiles]
         self.known = shapely.union_all([sheet.known() for sheet in self._sheets])
         """The land that has a height."""
+        self.notes = list(dict.fromkeys(each for tile in tiles for each in tile.notes))
+        """What was assumed, mended or found doubtful in reading the heights."""
 
     def height_m(self, east: Array, north: Array) -> Array:
         """NaN where there is none."""
