@@ -1,10 +1,20 @@
 """Settings for roads and the fence."""
 
-from typing import Self
+from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from layoutopt.settings.base import Section, setting
+
+
+def as_point(value: Any) -> Any:
+    """A pair of numbers as the text X,Y. Anything else is left as it is.
+
+    >>> as_point([461000, 4378000.5])
+    '461000,4378000.5'
+    """
+    is_pair = isinstance(value, list | tuple) and len(value) == 2
+    return ",".join(map(str, value)) if is_pair else value
 
 
 class RoadSettings(Section):
@@ -19,9 +29,28 @@ class RoadSettings(Section):
     lines: str | None = setting(None, "A file of your own road centre lines, in place of service roads.", is_path=True)
     layer: str | None = setting(None, "The layer of that file.")
     crs: str | None = setting(None, "Its CRS, if it names none.")
+    connect: bool = setting(
+        False, "Join the roads into one network from a gate, and price them. An electrical design always does."
+    )
+    gate: str | None = setting(
+        None, "Where the site is entered: X,Y in the input's CRS, or a file. Unset: chosen.", is_path=True
+    )
+    turning_radius_m: float = setting(6.0, "The radius of the turning place at a dead end. 0: none.", "m", ge=0, le=30)
+
+    @field_validator("gate", mode="before")
+    @classmethod
+    def _pair(cls, value: Any) -> Any:
+        return as_point(value)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if self.lines and self.spacing_m:
             raise ValueError("roads.lines takes the place of roads.spacing_m (--roads), so give only one of them")
         return self
+
+
+class FenceSettings(Section):
+    """The fence."""
+
+    enabled: bool = setting(False, "Draw a fence round the plant, with gates, and price it.")
+    clearance_m: float = setting(3.0, "The least distance from the fence to a table.", "m", ge=0, le=50)

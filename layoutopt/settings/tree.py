@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import model_validator
 
 from layoutopt.settings.base import Section
+from layoutopt.settings.electrical import ElectricalSettings, PriceSettings
 from layoutopt.settings.energy import EnergySettings
 from layoutopt.settings.hardware import FixedSettings, MountSettings, StructureSettings, TrackerSettings
 from layoutopt.settings.input import ExclusionSettings, InputSettings
@@ -12,7 +13,7 @@ from layoutopt.settings.land import LayoutSettings, OutputSettings, SearchSettin
 from layoutopt.settings.module import ModuleSettings
 from layoutopt.settings.money import CostSettings, FinanceSettings
 from layoutopt.settings.presets import ProjectSettings, Tree, with_presets
-from layoutopt.settings.roads import RoadSettings
+from layoutopt.settings.roads import FenceSettings, RoadSettings
 from layoutopt.settings.study import StudySettings
 from layoutopt.settings.terrain import TerrainSettings
 from layoutopt.settings.weather import WeatherSettings
@@ -27,6 +28,8 @@ class Settings(Section):
     layout: LayoutSettings = LayoutSettings()
     exclude: tuple[ExclusionSettings, ...] = ()
     roads: RoadSettings = RoadSettings()
+    fence: FenceSettings = FenceSettings()
+    electrical: ElectricalSettings = ElectricalSettings()
     terrain: TerrainSettings = TerrainSettings()
     module: ModuleSettings = ModuleSettings()
     tracker: TrackerSettings = TrackerSettings()
@@ -36,6 +39,7 @@ class Settings(Section):
     weather: WeatherSettings = WeatherSettings()
     energy: EnergySettings = EnergySettings()
     costs: CostSettings = CostSettings()
+    prices: PriceSettings = PriceSettings()
     finance: FinanceSettings = FinanceSettings()
     search: SearchSettings = SearchSettings()
     study: StudySettings = StudySettings()
