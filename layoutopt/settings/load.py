@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from layoutopt.errors import SettingsError, choices
 from layoutopt.settings.base import Section
+from layoutopt.settings.module import MODULE_PRESETS
 from layoutopt.settings.presets import Tree, merged
 from layoutopt.settings.reference import allowed, extra, section_of
 from layoutopt.settings.tree import Settings, stated
@@ -76,6 +77,14 @@ def _drop_rivals(tree: Tree, keys: Iterable[str]) -> None:
     for key in _RIVALS.keys() & keys:
         if isinstance(section := tree.get(key.split(".")[0]), dict):
             section.pop(_RIVALS[key], None)
+    _drop_spelt_module(tree, keys)
+
+
+def _drop_spelt_module(tree: Tree, keys: Iterable[str]) -> None:
+    """A stronger source's module replaces the values with which a weaker one only spells out its own."""
+    if "module.preset" in keys and isinstance(module := tree.get("module"), dict):
+        spelt = MODULE_PRESETS.get(str(module.get("preset")), {})
+        tree["module"] = {key: value for key, value in module.items() if key not in spelt or spelt[key] != value}
 
 
 def layered(configs: Iterable[Config], assignments: Assignments, flags: Mapping[str, Any]) -> Settings:

@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from layoutopt.settings.base import Section, setting
 
-# The first is the module of Barbón et al. (2023). The second has the usual figures of a 132-cell G12 n-type module.
+# The first is the module of Barbón et al. (2023). The others have the usual figures of 132-cell n-type modules.
 MODULE_PRESETS: dict[str, dict[str, float]] = {
     "mono-430": {
         "length_m": 2.115,
@@ -16,6 +16,27 @@ MODULE_PRESETS: dict[str, dict[str, float]] = {
         "noct_c": 45,
         "bifaciality": 0,
         "mass_kg": 24,
+        "cells_long": 24,
+        "voc_v": 48.5,
+        "vmp_v": 40.7,
+        "isc_a": 11.31,
+        "imp_a": 10.57,
+        "voc_coefficient": -0.0027,
+    },
+    "bifacial-620": {
+        "length_m": 2.382,
+        "width_m": 1.134,
+        "power_w": 620,
+        "temp_coefficient": -0.0029,
+        "noct_c": 45,
+        "bifaciality": 0.8,
+        "mass_kg": 33,
+        "cells_long": 22,
+        "voc_v": 48.5,
+        "vmp_v": 40.2,
+        "isc_a": 16.3,
+        "imp_a": 15.42,
+        "voc_coefficient": -0.0026,
     },
     "bifacial-700": {
         "length_m": 2.384,
@@ -25,33 +46,20 @@ MODULE_PRESETS: dict[str, dict[str, float]] = {
         "noct_c": 43,
         "bifaciality": 0.8,
         "mass_kg": 38.3,
+        "cells_long": 22,
+        "voc_v": 48.6,
+        "vmp_v": 40.5,
+        "isc_a": 18.32,
+        "imp_a": 17.29,
+        "voc_coefficient": -0.0024,
     },
 }
-
-
-_IDENTITY = ("length_m", "width_m", "power_w")
-
-
-def preset_like(values: dict[str, Any]) -> str | None:
-    """The preset whose size and power these keys of `[module]` spell out, if any."""
-    alike = (name for name, preset in MODULE_PRESETS.items() if all(values.get(k) == preset[k] for k in _IDENTITY))
-    return next(alike, None)
-
-
-def own_values(values: dict[str, Any]) -> dict[str, Any]:
-    """The keys of `[module]` that do more than spell out a preset, as a full list of settings does.
-
-    >>> own_values({"preset": "bifacial-700", "length_m": 2.115, "width_m": 1.052, "power_w": 430, "noct_c": 41})
-    {'preset': 'bifacial-700', 'noct_c': 41}
-    """
-    spelt = MODULE_PRESETS[name] if (name := preset_like(values)) else {}
-    return {key: value for key, value in values.items() if key not in spelt or spelt[key] != value}
 
 
 class ModuleSettings(Section):
     """The module. A preset gives the defaults of the other keys; those shown are mono-430's."""
 
-    preset: Literal["mono-430", "bifacial-700"] = setting("mono-430", "The module to start from.")
+    preset: Literal["mono-430", "bifacial-620", "bifacial-700"] = setting("mono-430", "The module to start from.")
     length_m: float = setting(2.115, "Its long side.", "m", ge=0.2, le=5)
     width_m: float = setting(1.052, "Its short side.", "m", ge=0.2, le=5)
     power_w: float = setting(430.0, "Its power at standard test conditions.", "W", ge=5, le=3000)
@@ -60,7 +68,17 @@ class ModuleSettings(Section):
     )
     noct_c: float = setting(45.0, "Its nominal operating cell temperature.", "°C", ge=20, le=80)
     bifaciality: float = setting(0.0, "The rear side's efficiency over the front's.", ge=0, le=1)
+    half_cut: bool = setting(True, "Its two halves are in parallel, so that shade on one leaves the other working.")
+    cells_long: int = setting(24, "The rows of cells along its long side.", ge=1, le=200)
     mass_kg: float = setting(24.0, "Its mass.", "kg", gt=0, le=200)
+    voc_v: float = setting(48.5, "Its open-circuit voltage at standard test conditions.", "V", ge=1, le=1000)
+    vmp_v: float = setting(40.7, "Its voltage at maximum power.", "V", ge=1, le=1000)
+    isc_a: float = setting(11.31, "Its short-circuit current.", "A", ge=0.1, le=100)
+    imp_a: float = setting(10.57, "Its current at maximum power.", "A", ge=0.1, le=100)
+    voc_coefficient: float = setting(
+        -0.0027, "The change of voc_v with heat: -0.0027 is -0.27 %/K.", "1/K", ge=-0.01, le=0
+    )
+    max_dc_v: float = setting(1500.0, "The highest system voltage that it is rated for.", "V", ge=50, le=3000)
     price: float | None = setting(None, "The price of one module, in place of costs.module_per_w.", "money", ge=0)
 
     @model_validator(mode="before")
@@ -68,7 +86,7 @@ class ModuleSettings(Section):
     def _from_preset(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        return MODULE_PRESETS.get(str(values.get("preset")), {}) | own_values(values)
+        return MODULE_PRESETS.get(str(values.get("preset")), {}) | values
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

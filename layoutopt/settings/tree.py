@@ -9,6 +9,7 @@ from layoutopt.settings.electrical import ElectricalSettings, PriceSettings
 from layoutopt.settings.energy import EnergySettings
 from layoutopt.settings.hardware import FixedSettings, MountSettings, StructureSettings, TrackerSettings
 from layoutopt.settings.input import ExclusionSettings, InputSettings
+from layoutopt.settings.inverter import InverterSettings
 from layoutopt.settings.land import LayoutSettings, OutputSettings, SearchSettings, SiteSettings
 from layoutopt.settings.module import ModuleSettings
 from layoutopt.settings.money import CostSettings, FinanceSettings
@@ -32,6 +33,7 @@ class Settings(Section):
     electrical: ElectricalSettings = ElectricalSettings()
     terrain: TerrainSettings = TerrainSettings()
     module: ModuleSettings = ModuleSettings()
+    inverter: InverterSettings = InverterSettings()
     tracker: TrackerSettings = TrackerSettings()
     fixed: FixedSettings = FixedSettings()
     mounts: dict[str, MountSettings] = {}  # noqa: RUF012 (pydantic copies it)
