@@ -7,6 +7,7 @@ from typing import get_args
 from layoutopt import export
 from layoutopt.equipment.mounts import mount_names
 from layoutopt.settings import Settings, land, load_settings
+from layoutopt.settings.input import ExclusionSettings
 from layoutopt.version import __version__
 from qgis_plugin.algorithms import choices
 from qgis_plugin.engine.pythons import OLDEST
@@ -29,7 +30,7 @@ def test_the_defaults_are_the_engines():
     firsts = [next(iter(each)) for each in (choices.OBJECTIVES, choices.PACKINGS, choices.ORIENTATIONS)]
     assert firsts == [layout.objective, layout.packing, layout.azimuth]
     assert (layout.setback_m, land.USUAL_MOUNTS) == (choices.SETBACK_M, choices.USUAL_MOUNTS)
-    assert land.ExclusionSettings(path="x").buffer_m == 0
+    assert ExclusionSettings(path="x").buffer_m == 0
 
 
 def test_choices_keep_the_places_that_saved_models_know_them_by():
