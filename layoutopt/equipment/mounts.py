@@ -4,6 +4,7 @@ import functools
 import math
 from typing import Any
 
+from layoutopt.equipment.strings import MILD_SITE, DesignTemperatures, string_modules
 from layoutopt.errors import SettingsError, choices
 from layoutopt.model.mount import Mount, TableType
 from layoutopt.settings import Settings
@@ -14,6 +15,7 @@ from layoutopt.settings.presets import built_in_mounts
 
 PAPER_MODULE = ModuleSettings()
 _PAPER_TRACKERS = {"1Vx56": (2.11, 61.77), "1Vx28": (2.11, 30.98), "2Vx56": (4.245, 61.77), "2Vx28": (4.245, 30.98)}
+_USUAL_STRING = 30  # modules; a thin film's strings are so short that several of them take the place of one
 _STATED_SIZE_SLACK = 0.995  # the paper's 1V table is 2.11 m wide, for a module of 2.115 m
 
 
@@ -47,6 +49,38 @@ def one_mount(settings: Settings) -> Mount:
     return mounts[0]
 
 
+def follows_string(name: str, settings: Settings) -> bool:
+    """Whether a mount's tables are sized by the string, and so by the site's coldest morning."""
+    built_in, own = _built_in().get(name), settings.mounts.get(name)
+    if own is None:
+        return built_in is not None and settings.layout.whole_strings
+    usual = built_in or MountSettings()
+    if own.strings != usual.strings and own.tables != usual.tables:
+        raise SettingsError(f"mounts.{name} has both strings and tables, which say the same thing. Give only one.")
+    is_asked = own.strings != usual.strings or settings.layout.whole_strings
+    return bool(own.strings) and own.tables == usual.tables and is_asked
+
+
+def _of_whole_strings(spec: MountSettings, modules: int, steel_per_module: float | None) -> MountSettings:
+    """With tables of these strings. One that cannot share its modules evenly among its rows is left out."""
+    unit, up = modules * max(_USUAL_STRING // modules, 1), spec.modules_up
+    counts = {strings * unit for strings in spec.strings if strings * unit % up == 0} or {math.lcm(unit, up)}
+    tables = tuple(
+        TableSettings.model_construct(
+            modules_long=count // up, structure_cost=steel_per_module and steel_per_module * count
+        )
+        for count in counts
+    )
+    return spec.model_copy(update={"tables": tables})
+
+
+def _steel_cost(spec: MountSettings, table: TableSettings, is_built_in: bool, settings: Settings) -> float:
+    costs, area_m2 = settings.costs, spec.modules_up * table.modules_long * settings.module.area_m2
+    if spec.type == "tracker" and costs.tracker_per_m2 is not None and (is_built_in or table.structure_cost is None):
+        return area_m2 * costs.tracker_per_m2 * spec.steel_factor
+    return area_m2 * costs.structure_per_m2 if table.structure_cost is None else table.structure_cost
+
+
 def _specification(name: str, settings: Settings) -> MountSettings:
     built_in, own = _built_in().get(name), settings.mounts.get(name)
     if built_in is None:
@@ -78,9 +112,18 @@ def _size_m(stated_m: float | None, count: int, module_m: float, gaps_m: float, 
     return stated_m or round(count * module_m + gaps_m, 6)
 
 
-def build_mount(name: str, settings: Settings) -> Mount:
-    """A built-in mount, or one from the settings, fitted with the settings' module."""
+def build_mount(name: str, settings: Settings, temperatures: DesignTemperatures = MILD_SITE) -> Mount:
+    """A built-in mount, or one from the settings, fitted with the settings' module for a site of these extremes."""
     spec, module = _specification(name, settings), settings.module
+    usual, own = _built_in().get(name, MountSettings()), settings.mounts.get(name)
+    has_usual_tables = name in _built_in() and (own is None or own.tables == usual.tables)
+    if by_string := follows_string(name, settings):
+        listed = next((each for each in spec.tables if each.structure_cost), None)
+        per_module = (listed.structure_cost or 0) / listed.modules_long / spec.modules_up if listed else None
+        spec = _of_whole_strings(spec, string_modules(settings, temperatures), per_module)
+    control_cost = spec.control_cost
+    if settings.costs.tracker_controller is not None and control_cost == usual.control_cost:
+        control_cost = settings.costs.tracker_controller
     if spec.type is None or not spec.tables:
         raise SettingsError(f'mounts.{name} needs a type and tables, such as type = "fixed" and tables = [28, 14].')
     if len({table.modules_long for table in spec.tables}) < len(spec.tables):
@@ -98,14 +141,14 @@ def build_mount(name: str, settings: Settings) -> Mount:
         piles = table.piles or (max(3, math.ceil(length_m / 9) | 1) if is_tracker else max(2, math.ceil(length_m / 4)))
         modules = spec.modules_up * table.modules_long
         kind = f"{spec.modules_up}{spec.orientation}x{table.modules_long}"
-        if is_tracker and _PAPER_TRACKERS.get(kind, (width_m, length_m)) != (width_m, length_m):
+        if is_tracker and (by_string or _PAPER_TRACKERS.get(kind, (width_m, length_m)) != (width_m, length_m)):
             kind += f"-{module.power_w:g}W"  # the bare name means the paper's size
-        by_area = modules * module.area_m2 * settings.costs.structure_per_m2
         places = tuple(sorted(table.pile_places or [(pile + 0.5) / piles for pile in range(piles)]))
         if len(set(places)) < len(places):
             raise SettingsError(f"mounts.{name} has two piles in one place. Give each of pile_places once.")
-        cost = by_area if table.structure_cost is None else table.structure_cost
-        return TableType(kind, modules, length_m, places, cost, table.parts)
+        cost = _steel_cost(spec, table, has_usual_tables, settings)
+        is_listed = not has_usual_tables or settings.costs.tracker_per_m2 is None
+        return TableType(kind, modules, length_m, places, cost, table.parts if is_listed else None)
 
     family = settings.tracker if is_tracker else settings.fixed
     return Mount(
@@ -115,7 +158,7 @@ def build_mount(name: str, settings: Settings) -> Mount:
         strings_up=spec.modules_up,
         tables=tuple(sorted(map(build_table, spec.tables), key=lambda table: -table.length_m)),
         motor_cost=spec.motor_cost * is_tracker,
-        control_cost=spec.control_cost * is_tracker,
+        control_cost=control_cost * is_tracker,
         exposure=settings.structure.exposure or spec.exposure,
         walkway_m=family.walkway_m,
         clearance_m=family.clearance_m,

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from layoutopt.arrays import Array
+from layoutopt.errors import SettingsError
+from layoutopt.settings import Settings
 from layoutopt.settings.inverter import InverterSettings
 from layoutopt.settings.module import ModuleSettings
 
@@ -20,6 +22,10 @@ class DesignTemperatures(NamedTuple):
 
     min_c: float
     max_c: float
+
+
+MILD_SITE = DesignTemperatures(-10.0, 70.0)
+"""For a job that has no weather."""
 
 
 def design_temperatures(
@@ -80,3 +86,16 @@ def string_lengths(
     least_v = inverter.central_mppt_min_v if is_central else inverter.mppt_min_v
     fewest = math.ceil(least_v / max(hot_vmp_v(module, temperatures.max_c), _ROUNDING) - _ROUNDING)
     return range(fewest, most + 1)
+
+
+def string_modules(settings: Settings, temperatures: DesignTemperatures) -> int:
+    """The modules in a string that tables are made to hold: as many as the voltage limits allow."""
+    if settings.electrical.min_temp_c is not None:
+        temperatures = temperatures._replace(min_c=settings.electrical.min_temp_c)
+    most = string_lengths(settings.module, settings.inverter, temperatures, settings.electrical.max_dc_v).stop - 1
+    if most < 1:
+        raise SettingsError(
+            f"One module gives {cold_voc_v(settings.module, temperatures.min_c):.0f} V at {temperatures.min_c:.0f} °C, "
+            "which is more than the system or the inverter takes. Check module.voc_v and electrical.max_dc_v."
+        )
+    return most

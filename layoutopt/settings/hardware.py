@@ -55,6 +55,10 @@ class MountSettings(Section):
     drive_gap_m: float = setting(0.53, "The length that a tracker's drive adds to a table.", "m", ge=0, le=5)
     width_m: float | None = setting(None, "The slant width. Unset: from the module and the gaps.", "m", ge=0.2, le=30)
     tables: tuple[TableSettings, ...] = setting((), "The lengths of table, such as [84, 56, 28].", max_length=24)
+    strings: tuple[Annotated[int, Field(ge=1, le=24)], ...] = setting(
+        (), "The strings on each length of table, such as [3, 2, 1], in place of tables.", max_length=24
+    )
+    steel_factor: float = setting(1.0, "A tracker's steel for each m², over costs.tracker_per_m2.", gt=0, le=10)
     motor_cost: float = setting(398.0, "A tracker's drive.", "money", ge=0)
     control_cost: float = setting(177.61, "A tracker's controller, with its share of the plant's.", "money", ge=0)
     exposure: float = setting(2.21, "The wind exposure factor C_e at its height.", gt=0, le=10)

@@ -43,6 +43,9 @@ class LayoutSettings(Section):
     setback_m: float = setting(5.0, "The distance kept from the boundary and from holes.", "m", ge=0, le=5000)
     table_gap_m: float = setting(0.3, "The least gap between tables in a row.", "m", ge=0, le=50)
     rule_min_gcr: float = setting(0.2, "The rule's pitch is capped at this GCR.", ge=0.01, le=1)
+    rule_max_tracker_gcr: float | None = setting(None, "The rule gives trackers at most this GCR.", ge=0.01, le=1)
+    rule_max_fixed_gcr: float | None = setting(None, "And fixed rows at most this.", ge=0.01, le=5)
+    whole_strings: bool = setting(False, "The built-in mounts' tables hold whole strings, as long as the site allows.")
     shade_free_h: float = setting(
         2.0, "The rule keeps off shade for this long each side of midwinter noon.", "h", ge=0, le=6
     )

@@ -4,7 +4,7 @@ import os
 import re
 import textwrap
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,8 @@ Assignments = Mapping[str, Any] | Iterable[str] | None
 
 FLAGS = {
     "preset": "project.preset",
+    "module": "module.file",
+    "inverter": "inverter.file",
     "mount": "layout.mount",
     "pitch": "layout.pitch",
     "gcr": "layout.gcr",
@@ -77,14 +79,18 @@ def _drop_rivals(tree: Tree, keys: Iterable[str]) -> None:
     for key in _RIVALS.keys() & keys:
         if isinstance(section := tree.get(key.split(".")[0]), dict):
             section.pop(_RIVALS[key], None)
-    _drop_spelt_module(tree, keys)
 
 
-def _drop_spelt_module(tree: Tree, keys: Iterable[str]) -> None:
-    """A stronger source's module replaces the values with which a weaker one only spells out its own."""
-    if "module.preset" in keys and isinstance(module := tree.get("module"), dict):
+def _drop_replaced_equipment(tree: Tree, keys: Collection[str]) -> None:
+    """A stronger source's module or inverter replaces a weaker source's, and not only some of its values."""
+    module, inverter = tree.get("module"), tree.get("inverter")
+    if isinstance(module, dict) and ("module.file" in keys or ("module.preset" in keys and module.get("file"))):
+        tree["module"] = {key: value for key, value in module.items() if key in ("preset", "price")}
+    elif isinstance(module, dict) and "module.preset" in keys:
         spelt = MODULE_PRESETS.get(str(module.get("preset")), {})
         tree["module"] = {key: value for key, value in module.items() if key not in spelt or spelt[key] != value}
+    if isinstance(inverter, dict) and "inverter.file" in keys:
+        del tree["inverter"]
 
 
 def layered(configs: Iterable[Config], assignments: Assignments, flags: Mapping[str, Any]) -> Settings:
@@ -93,12 +99,16 @@ def layered(configs: Iterable[Config], assignments: Assignments, flags: Mapping[
         raise SettingsError(f"There is no option {unknown[0]}. {choices(unknown[0], FLAGS)}")
     tree: Tree = {}
     for own in map(tree_of, configs):
-        _drop_rivals(tree, [f"{name}.{key}" for name in own if isinstance(own[name], dict) for key in own[name]])
+        keys = [f"{name}.{key}" for name in own if isinstance(own[name], dict) for key in own[name]]
+        _drop_rivals(tree, keys)
+        _drop_replaced_equipment(tree, keys)
         tree = merged(tree, own)
     if isinstance(assignments, str):
         assignments = [assignments]
     given = {FLAGS[name]: value for name, value in flags.items() if value is not None}
-    for source in (assignments if isinstance(assignments, Mapping) else dict(map(_parse, assignments or ())), given):
+    assigned = assignments if isinstance(assignments, Mapping) else dict(map(_parse, assignments or ()))
+    _drop_replaced_equipment(tree, [*assigned, *given])  # --set may still correct one value of a flag's file
+    for source in (assigned, given):
         _drop_rivals(tree, source)
         for key, value in source.items():
             if key == "exclude" and isinstance(value, list | tuple) and isinstance(tree.get(key), list | tuple):
@@ -214,5 +224,5 @@ def _explain(error: ValidationError, flags: dict[str, str]) -> str:
         return f"In the settings of {name}: {reason}."
     if field is None or field.description is None:
         return f"{name} must be a section of keys. See `layoutopt init`."
-    cure = f"It takes {allowed(field)}" if allowed(field) else reason
+    cure = f"It takes {allowed(field)}" if allowed(field) else reason[0].upper() + reason[1:]
     return f"{name} cannot be {textwrap.shorten(repr(fault['input']), 60)}. {cure}. {field.description}"

@@ -1,10 +1,11 @@
 """Settings for the module."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, field_validator, model_validator
 
 from layoutopt.settings.base import Section, setting
+from layoutopt.settings.files import READ_FROM, rising, spells_out, with_file
 
 # The first is the module of Barbón et al. (2023). The others have the usual figures of 132-cell n-type modules.
 MODULE_PRESETS: dict[str, dict[str, float]] = {
@@ -56,10 +57,22 @@ MODULE_PRESETS: dict[str, dict[str, float]] = {
 }
 
 
+_Factor = Annotated[float, Field(ge=0, le=1.2)]
+
+
+def _read_pan(path: str) -> dict[str, Any]:
+    from layoutopt.settings.pvsyst.pan import read_pan
+
+    return read_pan(path)
+
+
 class ModuleSettings(Section):
     """The module. A preset gives the defaults of the other keys; those shown are mono-430's."""
 
     preset: Literal["mono-430", "bifacial-620", "bifacial-700"] = setting("mono-430", "The module to start from.")
+    file: str | None = setting(None, "A PVsyst .PAN file, which gives every other key but the price.", is_path=True)
+    read_from: str | None = setting(None, READ_FROM, is_path=True)
+    name: str | None = setting(None, "Its maker and model, for the report.", max_length=200)
     length_m: float = setting(2.115, "Its long side.", "m", ge=0.2, le=5)
     width_m: float = setting(1.052, "Its short side.", "m", ge=0.2, le=5)
     power_w: float = setting(430.0, "Its power at standard test conditions.", "W", ge=5, le=3000)
@@ -79,14 +92,25 @@ class ModuleSettings(Section):
         -0.0027, "The change of voc_v with heat: -0.0027 is -0.27 %/K.", "1/K", ge=-0.01, le=0
     )
     max_dc_v: float = setting(1500.0, "The highest system voltage that it is rated for.", "V", ge=50, le=3000)
+    iam: tuple[tuple[Annotated[float, Field(ge=0, le=90)], _Factor], ...] = setting(
+        (), "Its incidence angle modifier, as pairs such as [[0, 1], [60, 0.96], [80, 0.66]]. Unset: coated glass."
+    )
+    low_light: tuple[tuple[Annotated[float, Field(ge=0, le=2000)], _Factor], ...] = setting(
+        (), "Pairs of W/m² and relative efficiency, such as [[200, 0.97], [1000, 1]]. Unset: the same in any light."
+    )
     price: float | None = setting(None, "The price of one module, in place of costs.module_per_w.", "money", ge=0)
+
+    _curves = field_validator("iam", "low_light")(rising)
 
     @model_validator(mode="before")
     @classmethod
     def _from_preset(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        return MODULE_PRESETS.get(str(values.get("preset")), {}) | values
+        preset = MODULE_PRESETS.get(str(values.get("preset", "mono-430")), {})
+        if values.get("file") and not values.get("read_from") and spells_out(values, preset):
+            values = {key: value for key, value in values.items() if key in ("preset", "file", "price")}
+        return (preset if "preset" in values else {}) | with_file(values, _read_pan, cls)
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

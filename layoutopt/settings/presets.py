@@ -43,10 +43,27 @@ def merged(weaker: Mapping[str, Any], stronger: Mapping[str, Any]) -> Tree:
     return tree
 
 
+def _value(tree: Tree, section: str, key: str) -> Any:
+    values = tree.get(section)
+    return values.get(key) if isinstance(values, Mapping) else None
+
+
+def _under(tree: Tree) -> Tree:
+    """The project's preset, less what would clash with what the user stated."""
+    name = _value(tree, "project", "preset") or "reference"
+    if name == "reference" and _value(tree, "electrical", "layout") in ("string", "central"):
+        name = "reference_with_electrics"
+    under = _data("presets").get(str(name), {})
+    if _value(tree, "roads", "lines"):
+        under = merged(under, {"roads": {"spacing_m": None}})
+    if _value(under, "electrical", "layout") and _value(tree, "inverter", "kind") == "central":
+        under = merged(under, {"electrical": {"layout": "central"}})
+    return under
+
+
 def with_presets(tree: Tree) -> Tree:
     """What a user stated, over its project's preset, and over the built-in mounts that it names."""
-    project, mounts = tree.get("project"), tree.get("mounts")
-    under = _data("presets").get(str(project.get("preset")), {}) if isinstance(project, Mapping) else {}
+    under, mounts = _under(tree), tree.get("mounts")
     if isinstance(mounts, Mapping):
         under = under | {"mounts": {name: built_in_mounts().get(name, {}) for name in mounts}}
     return merged(under, tree)

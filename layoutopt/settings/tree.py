@@ -9,11 +9,11 @@ from layoutopt.settings.electrical import ElectricalSettings, PriceSettings
 from layoutopt.settings.energy import EnergySettings
 from layoutopt.settings.hardware import FixedSettings, MountSettings, StructureSettings, TrackerSettings
 from layoutopt.settings.input import ExclusionSettings, InputSettings
-from layoutopt.settings.inverter import InverterSettings
+from layoutopt.settings.inverter import InverterSettings, with_ond
 from layoutopt.settings.land import LayoutSettings, OutputSettings, SearchSettings, SiteSettings
 from layoutopt.settings.module import ModuleSettings
 from layoutopt.settings.money import CostSettings, FinanceSettings
-from layoutopt.settings.presets import ProjectSettings, Tree, with_presets
+from layoutopt.settings.presets import ProjectSettings, Tree, merged, with_presets
 from layoutopt.settings.roads import FenceSettings, RoadSettings
 from layoutopt.settings.study import StudySettings
 from layoutopt.settings.terrain import TerrainSettings
@@ -52,7 +52,10 @@ class Settings(Section):
     def _over_presets(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        return with_presets({key: _as_given(value) for key, value in values.items()})
+        tree = {key: _as_given(value) for key, value in values.items()}
+        if "inverter" in tree:  # the preset depends on what its file holds
+            tree["inverter"] = with_ond(tree["inverter"])
+        return with_presets(tree)
 
 
 def _as_given(value: Any) -> Any:
@@ -98,4 +101,7 @@ def stated(settings: Settings) -> Tree:
     project = {"project": {"preset": settings.project.preset}}
     if settings.module.preset != Settings.model_validate(project).module.preset:
         tree["module"] = {"preset": settings.module.preset} | tree.get("module", {})
-    return tree if settings.project == ProjectSettings() else project | tree
+    tree = tree if settings.project == ProjectSettings() else project | tree
+    # Some defaults follow other values, so one that equals the preset's own may still need stating.
+    again = Settings.model_validate(tree)
+    return merged(tree, _differences(settings.model_dump(mode="json"), again.model_dump(mode="json")))

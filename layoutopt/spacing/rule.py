@@ -62,6 +62,12 @@ def bounded(shade_free_m: float, walkway_pitch_m: float, cap_m: float) -> tuple[
     return pitch_m, [note("pitch-capped-in-shade", pitch_m=pitch_m)]
 
 
+def least_rule_pitch_m(mount: Mount, layout: LayoutSettings) -> float:
+    """Plants are built with more room than shade alone asks for."""
+    gcr = {"tracker": layout.rule_max_tracker_gcr, "fixed": layout.rule_max_fixed_gcr}.get(mount.type)
+    return mount.row_width_m / gcr if gcr else 0.0
+
+
 def given_pitch_m(mount: Mount, layout: LayoutSettings) -> float | None:
     if layout.gcr is not None:
         return mount.row_width_m / layout.gcr
@@ -97,4 +103,5 @@ def space_rows(
         if shade_free_m is None:
             shade_free_m = float(shade_free_pitch_m(mount, lat, tilt_deg, azimuth_deg, layout.shade_free_h))
         pitch_m, notes = bounded(shade_free_m, mount.walkway_pitch_m(tilt_deg), mount.row_width_m / layout.rule_min_gcr)
+        pitch_m = max(pitch_m, least_rule_pitch_m(mount, layout))
     return Rows(mount, tilt_deg, azimuth_deg, pitch_m), notes

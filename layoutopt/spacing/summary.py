@@ -12,7 +12,14 @@ from layoutopt.model.mount import Mount, Rows
 from layoutopt.model.note import Note, message, note
 from layoutopt.settings import Settings
 from layoutopt.spacing.fixed import pitch_ratio, window_suns
-from layoutopt.spacing.rule import bounded, given_pitch_m, shade_free_pitch_m, space_rows, stated_angles
+from layoutopt.spacing.rule import (
+    bounded,
+    given_pitch_m,
+    least_rule_pitch_m,
+    shade_free_pitch_m,
+    space_rows,
+    stated_angles,
+)
 from layoutopt.spacing.tracker import Period, backtrack_deg, operating_periods, tracker_rule, transverse_deg
 
 
@@ -91,6 +98,7 @@ def _copper(mount: Mount, lat: float, settings: Settings) -> tuple[Rows, float, 
         needed_m = mount.width_m * float(pitch_ratio(modules, ground, window_suns(lat, layout.shade_free_h, azimuth)))
         limits_m = covered_m * to_plan + mount.walkway_m, mount.width_m / layout.rule_min_gcr * to_plan
         pitch_m, notes = bounded(needed_m * to_plan, *limits_m)
+        pitch_m = max(pitch_m, least_rule_pitch_m(mount, layout) * to_plan)
         return Rows(mount, tilt, azimuth, pitch_m), to_plan, covered_m, notes
     if layout.gcr:
         layout = layout.model_copy(update={"gcr": layout.gcr / to_plan})

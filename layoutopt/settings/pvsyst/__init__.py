@@ -1,0 +1,1 @@
+"""PVsyst's module (.PAN) and inverter (.OND) files, as the values of settings."""
