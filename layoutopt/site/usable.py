@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.geo.shapes import areas, inset, true_buffer
+from layoutopt.geo.shapes import DENSE_VERTICES, areas, inset, true_buffer, without_noise
 from layoutopt.settings import Settings
 
 _EDGE_TOLERANCE_M = 2.0
+_AREA_TYPES = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
 class Road(NamedTuple):
@@ -40,6 +41,9 @@ def kept_clear(shapes: Array, buffers_m: Array, outline: shapely.Geometry) -> sh
         own = own[shapely.intersects(window, own)]
         beyond = ~shapely.contains(window, own)
         own[beyond] = shapely.intersection(own[beyond], window)
+        is_area = np.isin(shapely.get_type_id(own), _AREA_TYPES)
+        for index in np.flatnonzero(is_area & (shapely.get_num_coordinates(own) > DENSE_VERTICES)):
+            own[index] = without_noise(own[index], grow=True)
         pieces.append(true_buffer(own, distance_m) if distance_m else own)
     return areas(shapely.disjoint_subset_union_all(np.concatenate(pieces))) if pieces else shapely.MultiPolygon()
 
@@ -55,9 +59,10 @@ def without(land: shapely.Geometry, roads: list[Road]) -> shapely.Geometry:
 
 def usable_land(outline: shapely.Geometry, barred: shapely.Geometry, own_roads: Array, settings: Settings) -> Land:
     """What is left of an outline. `barred` is excluded land, and `own_roads` are the user's centre lines."""
+    plain = without_noise(outline)
 
     def free(setback_m: float) -> shapely.Geometry:
-        inside = inset(outline, setback_m)
+        inside = inset(plain, setback_m)
         return inside if barred.is_empty else areas(shapely.difference(inside, barred))
 
     given, setback_m = settings.roads, settings.layout.setback_m
