@@ -18,6 +18,7 @@ _LAT = r"lat|latitude?|latitudine|breite|breitengrad"
 _X, _Y = "x|xcoord", "y|ycoord"
 _FILLER = (
     r"coord\w*|koord\w*|utm|wgs|etrs|point|pt|punto|pos|position|grid|gps|dd|deg|degrees|decimal|m|ft|us|in|val\w*"
+    r"|dms|gms|ddm|dm"
 )
 _WHOLE = re.compile(r"[0-9]+([.,]0)?")
 _GROUP = (
@@ -38,6 +39,13 @@ class AxisColumns(NamedTuple):
 def _words(name: str) -> list[str]:
     plain = unicodedata.normalize("NFKD", re.sub(r"[(\[].*", "", name)).encode("ascii", "ignore").decode()
     return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
+
+
+def degree_words(text: str) -> list[str]:
+    """`lat` or `lon` for each word of a text that names one of them."""
+    words = _words(re.sub(r"[(\[]", " ", text))
+    kinds = (("lat", _LAT), ("lon", _LON))
+    return [kind for word in words for kind, name in kinds if re.fullmatch(f"({name})(d|deg)?", word)]
 
 
 def named_axes(header: list[str], *, prefer_grid: bool = False) -> AxisColumns | None:

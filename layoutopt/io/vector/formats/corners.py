@@ -16,7 +16,8 @@ from layoutopt.io.tabular import Table, parse_rows
 from layoutopt.io.vector.columns import numbers_from_text
 from layoutopt.io.vector.files import prj_crs
 from layoutopt.io.vector.formats import wkt
-from layoutopt.io.vector.formats.angles import BEARING, decimal_degrees, signed
+from layoutopt.io.vector.formats.angle_pairs import decimal_pairs
+from layoutopt.io.vector.formats.angles import BEARING, Compass, decimal_degrees, signed
 from layoutopt.io.vector.formats.corner_columns import (
     AxisColumns,
     group_labels,
@@ -37,12 +38,17 @@ _POINT_COLUMNS = re.compile(r"buffer|radi[ou]|diam|crown", re.I)
 
 
 def offers(path: Path, context: Context) -> list[Offer]:
-    text = read_text(path, context.options.encoding)
+    return text_offers(read_text(path, context.options.encoding), path, path.stem, path.name, context)
+
+
+def text_offers(text: str, path: Path, title: str, name: str, context: Context) -> list[Offer]:
+    """The layer `title` of a list, and then its other readings. `name` is what messages call it."""
     if wkt.holds_wkt(text):
-        return [Offer(path.stem, functools.partial(wkt.load, text, path))]
+        return [Offer(title, functools.partial(wkt.load, text, path))]
     # A survey that gives both has often rounded its degrees.
     prefer_grid = bool(context.options.crs and parse_crs(context.options.crs, "input.crs").is_projected)
-    table, axes = _table(text, path.name, prefer_grid=prefer_grid)
+    compass = Compass(text)
+    table, axes = _table(text, name, compass, prefer_grid=prefer_grid)
     readings = {"outline": _outlines, "points": _points, "line": _lines}
     default = _obstacles if context.for_obstacles else _outlines
 
@@ -55,23 +61,27 @@ def offers(path: Path, context: Context) -> list[Offer]:
         layer.axes, layer.implies_degrees, layer.is_swapped = axes.sureness, axes.is_degrees, axes.north < axes.east
         if not table.header and axes.sureness == "usual" and can_only_be_degrees(layer):
             layer.axes = "unknown"  # maps on the web write the latitude first, and a GIS the longitude
+        if compass.has_o:
+            layer.remarks.append(note("letter-o", side="east" if compass.o_is_east else "west"))
         return layer
 
-    return [Offer(path.stem, functools.partial(load, default))] + [
-        Offer(name, functools.partial(load, build), False) for name, build in readings.items()
+    return [Offer(title, functools.partial(load, default))] + [
+        Offer(reading, functools.partial(load, build), False) for reading, build in readings.items()
     ]
 
 
-def _table(text: str, name: str, *, prefer_grid: bool) -> tuple[Table, AxisColumns]:
+def _table(text: str, name: str, compass: Compass, *, prefer_grid: bool) -> tuple[Table, AxisColumns]:
     has_bearings = bool(BEARING.search(text, 0, 65536))
-    text, is_lat_first = decimal_degrees(text)
-    rows = parse_rows(text, name)
+    rows = decimal_pairs(parse_rows(decimal_degrees(text, compass), name), compass, prefer_grid=prefer_grid)
+    is_lat_first = compass.is_latitude_first
     for row, cells in enumerate(rows.rows[:50]):
         if axes := named_axes(cells, prefer_grid=prefer_grid):
             table = rows.under(row)
             break
     else:
-        if has_bearings or re.search(r"\b(bearing|azimuth?|rumbo)\b.*\bdist", text[:2000], re.I):
+        if (has_bearings and is_lat_first is None) or re.search(
+            r"\b(bearing|azimuth?|rumbo)\b.*\bdist", text[:2000], re.I
+        ):
             raise InputError(f"{name} lists bearings, not corners. Give each corner's coordinates, under a header.")
         table = rows.body()
         axes = guessed_axes(table)
