@@ -27,7 +27,9 @@ class InputSettings(Section):
     merge_gap_m: float = setting(
         0.5, "Parcels this near touch, and a merged site has no narrower gap.", "m", gt=0, le=50
     )
-    inner_polygons: Literal["parcels", "exclude"] = setting("parcels", "What a polygon inside another one is.")
+    inner_polygons: Literal["auto", "parcels", "exclude"] = setting(
+        "auto", "What a polygon inside another one is. auto: a parcel, but a hole in an outline drawn as lines."
+    )
     axis_order: Literal["xy", "yx"] | None = setting(None, "xy: easting or longitude comes first. yx: it comes second.")
     encoding: str | None = setting(None, "The code page of a file that names none and is not UTF-8, such as cp1250.")
     trust_crs: bool = setting(False, "Accept parcels far outside their CRS's area of use.")
@@ -66,3 +68,6 @@ class ExclusionSettings(Section):
     height_m: float = setting(0.0, "Its height above the ground, if it casts shade.", "m", ge=0, le=1000)
     height_field: str | None = setting(None, "A column of heights in metres; height_m fills its blanks.")
     crs: str | None = setting(None, "Its CRS, if it names none.")
+    closed_lines: Literal["auto", "areas", "lines"] = setting(
+        "auto", "Whether what its lines enclose is excluded too. auto: only in a CAD drawing."
+    )

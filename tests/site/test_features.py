@@ -7,16 +7,8 @@ from shapely import Point, box
 
 from layoutopt.errors import InputError
 from layoutopt.geo.frame import Frame
-from layoutopt.settings import Settings
-from layoutopt.settings.input import ExclusionSettings
-from layoutopt.site.features import Features
-from tests.io.vector.support import FIELD, X, Y, frame, read
+from tests.io.vector.support import X, Y, features, frame, read
 from tests.lands import on_map
-
-
-def features(source, parcels=None, **given):
-    path = source if not hasattr(source, "crs") else "wood"
-    return Features(source, ExclusionSettings(path=str(path), **given), parcels or read(frame([FIELD])), Settings())
 
 
 def test_heights_reach_as_far_as_their_shadows():

@@ -23,6 +23,25 @@ def is_litter(name: str) -> bool:
     return name.startswith(".") or name == "__MACOSX"
 
 
+def is_office_file(path: Path) -> bool:
+    """Whether a zip file is a workbook or a document."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return not {"[Content_Types].xml", "content.xml"}.isdisjoint(archive.namelist())
+    except _DAMAGED:
+        return False
+
+
+def _allowance(path: Path) -> int:
+    return min(MAX_UNPACKED_BYTES, max(FREE_BYTES, MAX_SWELLING * path.stat().st_size))
+
+
+def check_swelling(archive: zipfile.ZipFile, path: Path) -> None:
+    """For an archive that a library unpacks."""
+    if sum(member.file_size for member in archive.infolist()) > _allowance(path):
+        raise _too_big(path)
+
+
 class Unpacker:
     """Unpacks one input. Archives inside it share its allowance."""
 
@@ -34,7 +53,7 @@ class Unpacker:
     def unpack(self, path: Path, kind: str) -> Path:
         """A new folder with the archive's files."""
         if self._bytes_left is None:
-            self._bytes_left = min(MAX_UNPACKED_BYTES, max(FREE_BYTES, MAX_SWELLING * path.stat().st_size))
+            self._bytes_left = _allowance(path)
         folder = Path(tempfile.mkdtemp(dir=self._scratch))
         try:
             if kind == "gzip":
@@ -54,8 +73,6 @@ class Unpacker:
         self._members_left -= len(members)
         if self._members_left < 0 or sum(member.file_size for member in members) > (self._bytes_left or 0):
             raise _too_big(path)
-        if any(member.filename in ("[Content_Types].xml", "content.xml") for member in members):
-            raise InputError(f"{path.name} is a workbook or a document. Save the corners as CSV.")
         for member in members:
             parts = [part for part in re.split(r"[/\\]", member.filename) if part not in ("", ".")]
             if ".." in parts:

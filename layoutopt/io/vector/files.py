@@ -8,6 +8,7 @@ import pyproj
 
 from layoutopt.errors import InputError
 from layoutopt.io.vector.archive import MAX_MEMBERS, is_litter
+from layoutopt.io.vector.gdal_formats import GDAL_FORMATS
 from layoutopt.io.vector.layer import stated_crs
 from layoutopt.text import read_text
 
@@ -15,9 +16,20 @@ LIST_SUFFIXES = (".csv", ".txt", ".tsv", ".xyz", ".pts", ".asc", ".dat", ".wkt")
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx")
 
 
+def split_layer(source: str | os.PathLike[str]) -> tuple[str, str | None]:
+    """A path, and the layer that follows it as QGIS writes it.
+
+    >>> split_layer("county.gpkg|layername=buildings")
+    ('county.gpkg', 'buildings')
+    """
+    text = os.fspath(source)
+    found = re.fullmatch(r"(.+)\|layername=([^|]+)", text)
+    return (found[1], found[2]) if found and not os.path.exists(text) else (text, None)  # noqa: PTH110 (never raises)
+
+
 def local_path(source: str | os.PathLike[str]) -> Path:
     """The file or folder to open for what the user named."""
-    text = os.fspath(source)
+    text, _ = split_layer(source)
     if re.match(r"[a-z][a-z0-9+]+:/|[/\\]vsi\w+[/\\?]", text, re.I):
         raise InputError(f"{text} is an address, and reading never uses the network. Give the path of a local copy.")
     path = Path(text).expanduser()
@@ -31,6 +43,10 @@ def _main_file(path: Path) -> Path:
         return path.parent
     if path.suffix.lower() in SHAPEFILE_PARTS[1:]:
         return sidecar(path, ".shp") or path
+    if path.suffix.lower() == ".mid":
+        return sidecar(path, ".mif") or path
+    if path.suffix.lower() in (".map", ".id", ".dat") and sidecar(path, ".map"):
+        return sidecar(path, ".tab") or path
     return path
 
 
@@ -73,10 +89,12 @@ def source_files(path: str | os.PathLike[str]) -> list[Path]:
     else:
         # QGIS keeps the latest edits of an open GeoPackage in its write-ahead log.
         log = main.with_name(f"{main.name}-wal")
-        has_prj = main.suffix.lower() in (".dxf", *LIST_SUFFIXES)
+        has_prj = main.suffix.lower() in (".dxf", ".dwg", ".xlsx", ".xls", ".ods", *LIST_SUFFIXES)
+        known = [each for each in GDAL_FORMATS.values() if main.suffix.lower() in each.suffixes]
         parts = [
             main,
             log if log.is_file() and log.stat().st_size else None,
             sidecar(main, ".prj") if has_prj else None,
+            *(sidecar(main, suffix) for each in known for suffix in each.sidecars),
         ]
     return [part for part in parts if part]

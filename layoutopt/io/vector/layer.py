@@ -14,6 +14,7 @@ from pyproj.exceptions import CRSError
 
 from layoutopt.arrays import Array
 from layoutopt.geo.crs import horizontal
+from layoutopt.io.vector.vicinity import Vicinity
 from layoutopt.model.note import Note, note
 from layoutopt.settings.input import InputSettings
 
@@ -38,6 +39,8 @@ class Layer:
     """What notes call the input."""
     is_drawing: bool = False
     """Whether points and open lines are mere annotation, and not records that should have been parcels."""
+    is_cad: bool = False
+    """Whether areas can only be drawn as lines round them."""
     implies_degrees: bool = False
     """Whether the format or a header says longitude and latitude, although no CRS is named."""
     axes: Literal["known", "usual", "unknown"] = "known"
@@ -49,6 +52,10 @@ class Layer:
     unit_m: float = 1.0
     hidden: dict[int, int] = field(default_factory=dict)
     """The shapes that are switched off: 1 by a folder round them, 2 by themselves."""
+    from_lines: dict[int, float] = field(default_factory=dict)
+    """The areas that were drawn as lines, each with the widest gap that was closed, as a share of its perimeter."""
+    is_partial: bool = False
+    """Whether the reader has left out what is far from the parcels. The attributes' index is then the feature id."""
 
     def remark(self, code: str, **values: Any) -> None:
         """Add a note that holds for every shape."""
@@ -69,6 +76,7 @@ class Layer:
             problems=moved(self.problems),
             remarks=[*self.remarks],
             hidden=moved(self.hidden),
+            from_lines=moved(self.from_lines),
         )
 
 
@@ -79,6 +87,8 @@ class Feature(NamedTuple):
     values: dict[str, Any]
     notes: Sequence[Note] = ()
     problem: str | None = None
+    gap_share: float | None = None
+    """As `Layer.from_lines` has it."""
 
 
 class Offer(NamedTuple):
@@ -96,6 +106,8 @@ class Context(NamedTuple):
     options: InputSettings
     scratch: Path
     for_obstacles: bool = False
+    vicinity: Vicinity | None = None
+    """What lies beyond it may be left unread."""
 
 
 def object_array(items: Iterable[Any]) -> Array:
@@ -116,6 +128,8 @@ def layer_of(features: Sequence[Feature], **facts: Any) -> Layer:
             layer.notes[row] += dict.fromkeys(feature.notes)
         if feature.problem:
             layer.problems[row] = feature.problem
+        if feature.gap_share is not None:
+            layer.from_lines[row] = feature.gap_share
     return layer
 
 

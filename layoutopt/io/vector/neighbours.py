@@ -37,7 +37,7 @@ def settle_neighbours(layer: Layer, ids: list[str], crs: pyproj.CRS, options: In
     if len(ids) == 1:
         return is_counted
     outlines, metres = side_by_side(layer.shapes, crs), metres_per_unit(middles(layer.shapes), crs)
-    if options.inner_polygons == "parcels":
+    if options.inner_polygons != "exclude":
         inside = containers(outlines, exact=len(ids) <= _EXACT_UP_TO)
         for row, outer in inside.items():
             layer.notes[row].append(note("parcel-inside", other=listed([ids[outer]])))

@@ -13,34 +13,52 @@ from layoutopt.errors import InputError
 from layoutopt.geo.crs import parse_crs
 from layoutopt.io.vector.checks import check_place
 from layoutopt.io.vector.columns import plain_columns
-from layoutopt.io.vector.layer import Layer, object_array
-from layoutopt.io.vector.placement import can_only_be_degrees, in_degree_range, place, unwrap
+from layoutopt.io.vector.layer import Layer, counted, object_array, only
+from layoutopt.io.vector.placement import can_only_be_degrees, in_degree_range, place, unwrap, x_period
 from layoutopt.io.vector.repair import MAX_CROSSINGS, TANGLED, crossings, mend, parts_of
+from layoutopt.io.vector.rings import enclosed, joined
 from layoutopt.io.vector.sources import read_layers, source_name
+from layoutopt.io.vector.vicinity import FEW_SHAPES, Vicinity, near_rows
 from layoutopt.model.note import Note, note
 from layoutopt.settings.input import InputSettings
 
+ENCLOSED = "layoutopt_enclosed"
+_SNAP_SHARE = 1e-4
 _CRS_SETTING = "its own crs setting (in --exclude, FILE,crs=EPSG:…)"
 
 
 def read_obstacles(
-    source: Any, *, layer: str | None, crs: str | None, parcel_options: InputSettings, name: str | None = None
+    source: Any,
+    *,
+    layer: str | None,
+    crs: str | None,
+    parcel_options: InputSettings,
+    name: str | None = None,
+    closed_lines: str = "auto",
+    vicinity: Vicinity | None = None,
 ) -> tuple[gpd.GeoDataFrame, list[Note]]:
     """The valid 2-D shapes of one layer, or of all, with their columns; and notes.
 
     No row mixes areas, lines and points.
     A file that names no CRS is in `crs`, or else is placed as `parcel_options` places the parcels.
+    Of a large layer, only what is in `vicinity` is checked and returned.
+    An area that was made of a drawing's loose lines is true in the column `ENCLOSED`, and the lines are kept too.
     """
     name = name or source_name(source)
     if crs:
         parse_crs(crs, f"The crs of {name}")
     own = InputSettings(crs=crs, encoding=parcel_options.encoding, trust_crs=parcel_options.trust_crs)
     frames, notes = [], []
-    for found in read_layers(source, layer, own, for_obstacles=True, name=name).values():
+    vicinity = None if closed_lines == "areas" else vicinity  # a ring's far lines are needed to close it
+    for found in read_layers(source, layer, own, for_obstacles=True, name=name, vicinity=vicinity).values():
         if not found.problems and not shapely.get_num_coordinates(found.shapes).any():
             continue
         placed, is_stated = place_like_parcels(found, own, parcel_options, name)
+        if vicinity and len(found.shapes) > FEW_SHAPES and not found.is_cad:
+            rows = near_rows(found.shapes, vicinity.boxes(placed, x_period(placed), found.attributes))
+            found = found.where(sorted({*rows.tolist(), *found.problems}))
         _check(found, placed, name, is_stated=is_stated, trust=own.trust_crs)
+        found = _with_areas(found, closed_lines)
         frames.append(_frame(found, placed))
         notes += found.remarks
     if not frames:
@@ -99,7 +117,8 @@ def _check(layer: Layer, crs: pyproj.CRS, name: str, *, is_stated: bool, trust: 
             layer.problems[row] = TANGLED
     if layer.problems:
         row, problem = next(iter(layer.problems.items()))
-        raise InputError(f"{name}, shape {row + 1}. {problem}")
+        number = layer.attributes.index[row]
+        raise InputError(f"{name}, {f'feature {number}' if layer.is_partial else f'shape {number + 1}'}. {problem}")
     layer.notes.clear()
     check_place(layer, crs, is_stated=is_stated, trust=trust, crs_setting=_CRS_SETTING)
     if layer.problems:
@@ -111,6 +130,33 @@ def _check(layer: Layer, crs: pyproj.CRS, name: str, *, is_stated: bool, trust: 
         layer.remark("places-unlikely", count=len(layer.problems))
     elif layer.notes:
         layer.remarks.append(next(iter(layer.notes.values()))[0])
+
+
+def _with_areas(layer: Layer, closed_lines: str) -> Layer:
+    """The layer with what its lines enclose, where that is meant. Each area has the values of one of its lines."""
+    if closed_lines == "lines":
+        if layer.is_cad:
+            layer.shapes = np.where(shapely.area(layer.shapes) > 0, shapely.boundary(layer.shapes), layer.shapes)
+        return layer
+    lines = parts_of(layer.shapes, 1)
+    if not len(lines):
+        return layer
+    if closed_lines == "auto" and not layer.is_cad:
+        if count := len(enclosed(lines)[0]):
+            layer.remark("closed-lines-kept", count=count)
+        return layer
+    found = object_array(each for each, _ in joined(lines, _SNAP_SHARE * float(np.median(shapely.length(lines))))[0])
+    found = found[shapely.area(shapely.convex_hull(found)) > 0]
+    if not len(found):
+        return layer
+    sides = shapely.line_interpolate_point(shapely.get_exterior_ring(found), 0.382, normalized=True)
+    owners = shapely.STRtree(only(layer.shapes, shapely.get_dimensions(layer.shapes) > 0)).nearest(sides)
+    count, whole = len(layer.shapes), layer.where([*range(len(layer.shapes)), *owners.tolist()])
+    whole.shapes[count:] = found
+    if closed_lines == "auto":
+        whole.attributes = whole.attributes.assign(**{ENCLOSED: np.arange(len(whole.shapes)) >= count})
+        whole.remark("lines-enclose", areas=counted(len(found), "area"))
+    return whole
 
 
 def _frame(layer: Layer, crs: pyproj.CRS) -> gpd.GeoDataFrame:
@@ -134,7 +180,6 @@ def _frame(layer: Layer, crs: pyproj.CRS) -> gpd.GeoDataFrame:
     for code, count in (
         ("shapes-blank", is_blank.sum()),
         ("shapes-repaired", is_invalid.sum()),
-        ("closed-lines-kept", shapely.is_closed(geometry).sum()),
         ("hidden-excluded", len(layer.hidden)),
     ):
         if count:

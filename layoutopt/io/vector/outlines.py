@@ -1,18 +1,17 @@
-"""From a layer's shapes to outlines: which layer, which shapes, and each as one valid MultiPolygon."""
+"""From a layer's shapes to outlines: which shapes, and each as one valid MultiPolygon."""
 
 import numpy as np
 import shapely
 from shapely import GeometryType
 
 from layoutopt.arrays import Array
-from layoutopt.errors import InputError
-from layoutopt.io.vector.layer import Layer, counted, listed
+from layoutopt.io.vector.layer import Layer, counted
 from layoutopt.io.vector.repair import MAX_CROSSINGS, TANGLED, crossings, flaw, mend, parts_of
-from layoutopt.io.vector.rings import enclosed, nest_rings
+from layoutopt.io.vector.rings import BRIDGE_SHARE, joined, nest_rings
 from layoutopt.model.note import note
 
 _GAP_SHARE = 1e-3
-"""A line counts as closed if its ends are within this share of its length: a hand's miss, and not a missing side."""
+"""A line's ends are taken for one point if they are within this share of its length."""
 _CHUNK = 2000
 
 
@@ -20,32 +19,7 @@ def is_area(layer: Layer) -> Array:
     return (shapely.get_dimensions(layer.shapes) == 2) & ~shapely.is_empty(layer.shapes)
 
 
-def choose_layer(layers: dict[str, Layer], name: str) -> Layer:
-    """The one layer with polygons, or else with closed lines."""
-    found = {key: layer for key, layer in layers.items() if is_area(layer).any()}
-    for layer in (found or layers).values():
-        close_lines(layer)
-    found = found or {key: layer for key, layer in layers.items() if is_area(layer).any()}
-    found = found or {key: layer for key, layer in layers.items() if layer.problems}
-    if len(found) > 1:
-        counts = [f"{key} ({counted(int(is_area(layer).sum()), 'polygon')})" for key, layer in found.items()]
-        raise InputError(f"{name} has several layers with polygons: {listed(counts, 60)}. Choose one with --layer.")
-    if not found:
-        held = _contents(np.concatenate([layer.shapes for layer in layers.values()] or [np.empty(0, object)]))
-        remarks = dict.fromkeys(remark.text for layer in layers.values() for remark in layer.remarks)
-        raise InputError(
-            f"{name} has no polygons"
-            + (f", only {held}" if held else "")
-            + (f" ({', '.join(remarks)})" if remarks else "")
-            + ". Draw the boundary as a polygon or a closed line, or choose another file or layer."
-        )
-    ((chosen, layer),) = found.items()
-    if unread := [key for key, other in layers.items() if key != chosen and len(other.shapes)]:
-        layer.remark("layers-unread", layers=unread, names=listed(unread))
-    return layer
-
-
-def _contents(shapes: Array) -> str:
+def contents(shapes: Array) -> str:
     dimensions = shapely.get_dimensions(shapes[~shapely.is_empty(shapes)])
     counts = {"point": int((dimensions == 0).sum()), "open line": int((dimensions == 1).sum())}
     return " and ".join(counted(count, noun) for noun, count in counts.items() if count)
@@ -53,22 +27,35 @@ def _contents(shapes: Array) -> str:
 
 def close_lines(layer: Layer) -> None:
     """Make polygons of the lines that close: each on its own, or else several end to end."""
-    rows = np.flatnonzero((shapely.get_dimensions(layer.shapes) == 1) & ~shapely.is_empty(layer.shapes))
+    rows = _line_rows(layer)
     lines = layer.shapes[rows]
     gap = shapely.distance(shapely.get_point(lines, 0), shapely.get_point(lines, -1))  # NaN for a multi-part line
-    for row in rows[~(gap > _GAP_SHARE * shapely.length(lines))].tolist():
+    for row in rows[~(gap > BRIDGE_SHARE * shapely.length(lines))].tolist():
         shape = layer.shapes[row]
-        polygons, left = enclosed(shape, 0 if shape.is_closed else _GAP_SHARE * shape.length / _sides(shape))
-        if polygons:
-            layer.shapes[row] = nest_rings(polygons)
+        found, left = joined(shape, 0 if shape.is_closed else _GAP_SHARE * shape.length / _sides(shape))
+        if found:
+            layer.shapes[row] = nest_rings([polygon for polygon, _ in found])
+            layer.from_lines[row] = max(share for _, share in found)
             layer.notes[row] += [note("line-as-boundary"), *[note("loose-lines")] * bool(left)]
-    if len(rows) > 1 and not is_area(layer).any():
-        polygons, left = enclosed(layer.shapes[rows], 1e-6 * float(np.median(shapely.length(layer.shapes[rows]))))
-        if 0 < len(polygons) <= len(rows):
-            layer.shapes[rows] = None
-            layer.shapes[rows[: len(polygons)]] = polygons
-            layer.attributes, layer.is_drawing = layer.attributes.iloc[:, :0], True
-            layer.remarks += [note("lines-joined"), *[note("loose-lines")] * bool(left)]
+    rows, areas = _line_rows(layer), layer.shapes[is_area(layer)]
+    if len(rows) < 2 or layer.is_cad:
+        return
+    found, left = joined(layer.shapes[rows], 1e-6 * float(np.median(shapely.length(layer.shapes[rows]))))
+    if len(areas):  # among polygons, loose lines are tracks and hedges, unless they go round one
+        tree = shapely.STRtree(shapely.envelope(areas))
+        found = [each for each in found if len(tree.query(each[0].envelope, "contains_properly"))]
+    if 0 < len(found) <= len(rows):
+        layer.shapes[rows] = None
+        for row, (polygon, share) in zip(rows.tolist(), found, strict=False):
+            layer.shapes[row], layer.from_lines[row] = polygon, share
+            layer.notes[row] += [note("lines-joined"), *[note("loose-lines")] * bool(left)]
+        is_line = np.isin(np.arange(len(layer.shapes)), rows)
+        values = layer.attributes.astype(object).where(~is_line[:, None] & np.ones(layer.attributes.shape, bool), None)
+        layer.attributes, layer.is_drawing = values if len(areas) else values.iloc[:, :0], True
+
+
+def _line_rows(layer: Layer) -> Array:
+    return np.flatnonzero((shapely.get_dimensions(layer.shapes) == 1) & ~shapely.is_empty(layer.shapes))
 
 
 def _sides(shape: shapely.Geometry) -> int:
@@ -89,7 +76,7 @@ def parcel_rows(layer: Layer) -> Array:
         else:
             what = "an open line" if shape.length else "a point"
             layer.problems.setdefault(row, f"Not an area: the shape is {what}. Draw it as a polygon or a closed line.")
-    if skipped := _contents(layer.shapes[~keep]):
+    if skipped := contents(layer.shapes[~keep]):
         layer.remark("annotation-unread", shapes=skipped)
     layer.shapes[~has_area] = None
     return np.flatnonzero(keep)

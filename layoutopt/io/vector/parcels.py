@@ -13,16 +13,18 @@ import shapely
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.io.vector.checks import check_area, check_extent, check_place
+from layoutopt.io.vector.choice import parcel_layer
 from layoutopt.io.vector.columns import asked_column, column_texts, plain_columns, raw_ids, unique_ids
 from layoutopt.io.vector.files import source_files
 from layoutopt.io.vector.layer import Layer, counted, listed
+from layoutopt.io.vector.linework import note_gaps, with_islands_as_holes
 from layoutopt.io.vector.merging import merged, site_id, site_rows
 from layoutopt.io.vector.neighbours import inner_polygons, settle_neighbours
-from layoutopt.io.vector.outlines import choose_layer, make_outlines, parcel_rows
+from layoutopt.io.vector.outlines import make_outlines, parcel_rows
 from layoutopt.io.vector.overlaps import containers, repeats
 from layoutopt.io.vector.placement import place
 from layoutopt.io.vector.selection import Names, chosen, switched_off
-from layoutopt.io.vector.sources import read_layers, source_name
+from layoutopt.io.vector.sources import source_name
 from layoutopt.io.vector.whereabouts import to_lonlat
 from layoutopt.model.note import Note, note
 from layoutopt.settings.input import InputSettings
@@ -97,7 +99,7 @@ def read_parcels(source: Any, options: InputSettings, reserved: Iterable[str] = 
 
 def _outlines(source: Any, options: InputSettings, name: str) -> tuple[Layer, pyproj.CRS]:
     """The records that are meant as parcels, each placed and with a valid outline or a problem."""
-    layer = choose_layer(read_layers(source, options.layer, options), name)
+    layer = parcel_layer(source, options, name)
     layer = layer.where(parcel_rows(layer).tolist())
     crs, is_stated = place(layer, options, name)
     check_place(layer, crs, is_stated=is_stated, trust=options.trust_crs)
@@ -105,7 +107,8 @@ def _outlines(source: Any, options: InputSettings, name: str) -> tuple[Layer, py
     make_outlines(layer)
     check_area(layer, crs)
     _require_one(layer, name)
-    return layer, crs
+    note_gaps(layer, crs)
+    return with_islands_as_holes(layer) if options.inner_polygons == "auto" else layer, crs
 
 
 def _require_one(layer: Layer, name: str) -> None:

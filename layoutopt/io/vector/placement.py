@@ -74,11 +74,13 @@ def can_only_be_degrees(layer: Layer) -> bool:
     return bool(span < MAX_GUESSED_SPAN_DEG and np.abs(middles).max() > 1)
 
 
+def same_crs(one: pyproj.CRS, other: pyproj.CRS) -> bool:
+    return one.equals(other, ignore_axis_order=True) or (one.to_epsg() or 0) == other.to_epsg()
+
+
 def _choose_crs(layer: Layer, given: pyproj.CRS | None, name: str, crs_setting: str) -> tuple[pyproj.CRS, bool]:
     if layer.crs:
-        if not given or given.equals(layer.crs, ignore_axis_order=True):
-            return layer.crs, True
-        if (given.to_epsg() or 0) == layer.crs.to_epsg():
+        if not given or same_crs(layer.crs, given):
             return layer.crs, True
         if np.median(outside_deg(to_lonlat(centres(layer), layer.crs), layer.crs)) > FAR_STATED_DEG:
             layer.remark("crs-replaced", given=crs_label(given), stated=crs_label(layer.crs))

@@ -1,15 +1,20 @@
 """Polygons from rings and lines."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.io.vector.layer import UNCLOSED
+from layoutopt.io.vector.layer import UNCLOSED, object_array
 from layoutopt.io.vector.repair import mend, parts_of
 from layoutopt.model.note import Note
+
+BRIDGE_SHARE = 0.01
+"""Gaps are closed up to this share of a ring's length: a hand's miss or the end of a walk, and not a missing side."""
 
 
 def polygon_of(rings: Sequence[Array], notes: list[Note]) -> Any:
@@ -45,7 +50,9 @@ def enclosed(lines: Any, gap: float = 0.0) -> tuple[list[Any], list[Any]]:
     if gap and len(pieces):
         pieces = _snap_ends(pieces, gap)
     is_closed = shapely.is_closed(pieces)
-    loose = shapely.multilinestrings(pieces[~is_closed]) if not is_closed.all() else shapely.MultiLineString()
+    loose = (
+        shapely.multilinestrings(_distinct(pieces[~is_closed])) if not is_closed.all() else shapely.MultiLineString()
+    )
     # Merging follows an outline that crosses itself. Where three lines meet it stops, and polygonize takes over.
     merged = shapely.get_parts(shapely.line_merge(loose))
     closed = np.concatenate([pieces[is_closed], merged[shapely.is_closed(merged)]])
@@ -53,6 +60,11 @@ def enclosed(lines: Any, gap: float = 0.0) -> tuple[list[Any], list[Any]]:
     faces, *left = shapely.polygonize_full(merged[~shapely.is_closed(merged)])
     left_over = [line for group in left for line in group.geoms] + [line for line in closed if len(line.coords) <= 3]
     return polygons + list(faces.geoms), left_over
+
+
+def _distinct(lines: Array) -> Array:
+    """CAD drawings often have one line on top of another."""
+    return lines[~pd.Index(shapely.to_wkb(shapely.normalize(lines))).duplicated()]
 
 
 def _snap_ends(lines: Array, gap: float) -> Array:
@@ -65,3 +77,58 @@ def _snap_ends(lines: Array, gap: float) -> Array:
     np.minimum.at(leader, end, near)
     points[ends] = points[ends[leader]]
     return shapely.linestrings(points, indices=owner)
+
+
+def joined(lines: Any, gap: float) -> tuple[list[tuple[Any, float]], list[Any]]:
+    """The polygons that lines close or all but close, as `bridged` gives them. Ends within `gap` count as one."""
+    polygons, left = enclosed(lines, gap)
+    if len(polygons) == 1 and len(pieces := parts_of(lines, 1)) == 1:
+        return [(polygons[0], math.dist(*shapely.get_coordinates(pieces)[[0, -1]]) / pieces[0].length)], left
+    more, left = bridged(left) if left else ([], [])
+    return [(polygon, 0.0) for polygon in polygons] + more, left
+
+
+def bridged(lines: Any) -> tuple[list[tuple[Any, float]], list[Any]]:
+    """The polygons that lines all but close, each with its widest gap as a share of its perimeter; and the rest.
+
+    Two loose ends are joined if each is the other's nearest. A ring counts if such joins are within `BRIDGE_SHARE` of
+    its length, which needs no unit: a drawing's is not to be relied on.
+    """
+    pieces = parts_of(lines, 1)
+    pieces = pieces[shapely.length(pieces) > 0]
+    if not len(pieces):
+        return [], []
+    bridges = _bridges(pieces)
+    polygons, _ = enclosed(np.concatenate([pieces, bridges]))
+    tree, found = shapely.STRtree(bridges), []
+    for polygon in polygons:
+        gaps = shapely.length(bridges[tree.query(polygon.exterior, "covers")]) / polygon.exterior.length
+        if gaps.sum() <= BRIDGE_SHARE and polygon.convex_hull.area:
+            found.append((polygon, float(gaps.max(initial=0))))
+    is_left = np.ones(len(pieces), bool)
+    rings = shapely.boundary(object_array(polygon for polygon, _ in found))
+    is_left[shapely.STRtree(pieces).query(rings, "covers")[1]] = False
+    return [(_without_overshoots(polygon), share) for polygon, share in found], list(pieces[is_left])
+
+
+def _bridges(pieces: Array) -> Array:
+    ends = shapely.get_coordinates(np.concatenate([shapely.get_point(pieces, 0), shapely.get_point(pieces, -1)]))
+    _, first, uses = np.unique(ends, axis=0, return_index=True, return_counts=True)
+    loose = first[uses == 1]
+    if len(loose) < 2:
+        return np.empty(0, object)
+    marks = shapely.points(ends[loose])
+    nearest = shapely.STRtree(marks).query_nearest(marks, exclusive=True, all_matches=False)[1]
+    each = np.arange(len(loose))
+    one = each[(nearest[nearest] == each) & (each < nearest)]
+    pairs = np.column_stack([loose[one], loose[nearest[one]]])
+    bridges = shapely.linestrings(ends[pairs])
+    is_own = pairs[:, 0] % len(pieces) == pairs[:, 1] % len(pieces)
+    return bridges[~is_own | (shapely.length(bridges) < 0.5 * shapely.length(pieces[pairs[:, 0] % len(pieces)]))]
+
+
+def _without_overshoots(polygon: Any) -> Any:
+    """Two lines that run past their corner enclose a speck beyond it."""
+    parts = parts_of(mend(polygon), 2)
+    large = parts[shapely.area(parts) > BRIDGE_SHARE**2 * shapely.area(parts).sum()]
+    return large[0] if len(large) == 1 else polygon

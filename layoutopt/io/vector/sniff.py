@@ -4,14 +4,15 @@ import re
 from pathlib import Path
 
 from layoutopt.errors import InputError
+from layoutopt.io.vector.archive import is_office_file
+from layoutopt.io.vector.gdal_formats import GDAL_FORMATS
 from layoutopt.text import decode
 
-FORMATS = "GeoPackage, shapefile, GeoJSON, KML, GML, File Geodatabase, FlatGeobuf, GeoParquet, DXF, LandXML or CSV"
+FORMATS = "GeoPackage, shapefile, GeoJSON, KML, GML, GPX, MapInfo, File Geodatabase, DXF, LandXML, Excel or CSV"
 _HEAD_BYTES = 65536
 _MAGIC = {
-    b"SQLite format 3\0": "geopackage",
     b"\0\0\x27\x0a": "shapefile",
-    b"fgb\x03fgb": "flatgeobuf",
+    b"\xd0\xcf\x11\xe0": "workbook",
     b"PAR1": "parquet",
     b"PK\x03\x04": "zip",
     b"PK\x05\x06": "zip",
@@ -19,11 +20,8 @@ _MAGIC = {
     b"AutoCAD Binary DXF": "dxf",
 }
 _REFUSED = {
-    rb"AC10\d\d\0": "is a DWG drawing. Save it as DXF",
     rb"7z\xbc\xaf|Rar!\x1a": "is a 7z or RAR archive. Unpack it first",
-    rb"\xd0\xcf\x11\xe0": "is an Office document. Save the corners as CSV",
     rb"%PDF|II[*+]\0|MM\0[*+]|\x89PNG|\xff\xd8\xff": "is a picture, a raster or a PDF. Trace the boundary in a GIS",
-    rb"(?i:!table|version +\d+\s+charset)": "is a MapInfo file. Save it as a GeoPackage",
 }
 
 
@@ -33,9 +31,11 @@ def sniff(path: Path) -> str:
         return "geodatabase" if (path / "a00000001.gdbtable").is_file() else "folder"
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
-    for magic, kind in _MAGIC.items():
-        if head.startswith(magic):
-            return kind
+        if head.startswith(b"SQLite format 3\0"):
+            is_geopackage = head[68:70] == b"GP" or b"gpkg_contents" in head + file.read(2**20)
+            return "geopackage" if is_geopackage else "mbtiles" if path.suffix.lower() == ".mbtiles" else "sqlite"
+    if kind := _by_signature(path, head.removeprefix(b"\xef\xbb\xbf")):
+        return kind
     for pattern, refusal in _REFUSED.items():
         if re.match(pattern, head):
             raise InputError(f"{path.name} {refusal}.")
@@ -45,12 +45,26 @@ def sniff(path: Path) -> str:
     if text.startswith("<"):
         return _xml_kind(path, text)
     if re.match(r"\x1e?(\[\s*)?\{|\[\s*[\[\]]", text):
-        return "geojson"
+        return "jsonfg" if '"coordRefSys"' in text and re.search(r'"place"\s*:\s*\{', text) else "geojson"
     if re.match(r"(999\s*\n.*\n\s*)*0\s*\n\s*SECTION\s*\n", text):
         return "dxf"
     if re.search(r"[\0-\x08]", text):
         raise InputError(f"{path.name} is damaged, or of a format that cannot be read. Save it as {FORMATS}.")
     return "corners"
+
+
+def _by_signature(path: Path, head: bytes) -> str | None:
+    for magic, kind in _MAGIC.items():
+        if head.startswith(magic):
+            if kind == "workbook" and path.suffix.lower() == ".dgn":
+                raise InputError(f"{path.name} is a DGN V8 drawing. Save it as DXF, or as DGN V7.")
+            return "workbook" if kind == "zip" and is_office_file(path) else kind
+    if re.match(rb"AC10\d\d\0", head):
+        return "dwg"
+    for kind, known in GDAL_FORMATS.items():
+        if re.match(known.signature, head[:4096]) if known.signature else path.suffix.lower() in known.suffixes:
+            return kind
+    return None
 
 
 def is_legacy_text(path: Path) -> bool:
@@ -75,10 +89,12 @@ def _xml_kind(path: Path, text: str) -> str:
     root = found[1] if (found := re.search(r"<(?:[\w.-]+:)?([\w.-]+)", text)) else ""
     if root.lower() in ("kml", "document", "folder", "placemark"):
         return "kml"
+    if root == "gpx":
+        return "gpx"
     if root == "LandXML":
         return "landxml"
     if root.lower().startswith("ogrvrt"):
         raise InputError(f"{path.name} is a VRT, which only points to other data. Give the file that it points to.")
     if "opengis.net/gml" in text:
         return "gml"
-    raise InputError(f"{path.name} is XML (<{root[:40]}>), but not KML, GML or LandXML. Save it as {FORMATS}.")
+    raise InputError(f"{path.name} is XML (<{root[:40]}>), but not KML, GML, GPX or LandXML. Save it as {FORMATS}.")

@@ -15,36 +15,53 @@ from shapely.errors import GEOSException
 
 from layoutopt.errors import InputError, SettingsError, choices
 from layoutopt.io.vector.archive import Unpacker
-from layoutopt.io.vector.files import LIST_SUFFIXES, folder_files, local_path
+from layoutopt.io.vector.files import LIST_SUFFIXES, folder_files, local_path, split_layer
 from layoutopt.io.vector.formats.frame import frame_layer
+from layoutopt.io.vector.gdal_formats import GDAL_FORMATS
 from layoutopt.io.vector.layer import GUESSED_CODE_PAGE, Context, Layer, Offer, drop_absurd
 from layoutopt.io.vector.sniff import FORMATS, is_legacy_text, sniff
+from layoutopt.io.vector.vicinity import Vicinity
 from layoutopt.model.note import note
 from layoutopt.settings.input import InputSettings
 
 MAX_NESTING = 3
-_READERS = {"geopackage": "gdal", "geodatabase": "gdal", "flatgeobuf": "gdal"}
-_TEXT_KINDS = ("corners", "geojson", "kml", "gml", "landxml")
+_TEXT_KINDS = ("corners", "geojson", "kml", "gml", "gpx", "landxml")
 # In a folder, a file with one of these suffixes must be readable. Any other may be a manual or metadata.
 _DATA_SUFFIXES = (".gpkg", ".shp", ".geojson", ".kml", ".kmz", ".gml", ".fgb", ".parquet", ".dxf", ".zip", ".gdb")
 _MAYBE_SUFFIXES = (".json", ".xml", ".landxml", ".geojsonl", ".geoparquet", ".sqlite", ".gz")
+# For parcels these count only where there is none of the above, of which they are often a copy or the source.
+_OTHER_SUFFIXES = (
+    ".gpx",
+    ".topojson",
+    ".dwg",
+    *(suffix for known in GDAL_FORMATS.values() for suffix in known.suffixes),
+)
+_OTHER_KINDS = ("gpx", "sqlite", "georss", "osm")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 def source_name(source: Any) -> str:
     """What messages call an input."""
     if isinstance(source, str | os.PathLike):
-        return Path(source).name or str(source)
+        return Path(split_layer(source)[0]).name or str(source)
     return f"The {type(source).__name__}"
 
 
 def read_layers(
-    source: Any, layer: str | None, options: InputSettings, *, for_obstacles: bool = False, name: str | None = None
+    source: Any,
+    layer: str | None,
+    options: InputSettings,
+    *,
+    for_obstacles: bool = False,
+    name: str | None = None,
+    vicinity: Vicinity | None = None,
 ) -> dict[str, Layer]:
     """The layer of that name, or with None every layer. `name` is what their notes call the source."""
     name = name or (source_name(source) if isinstance(source, str | os.PathLike) else f"the {type(source).__name__}")
     if not isinstance(source, str | os.PathLike):
         return {"": _finished(frame_layer(source), name)}
     path = local_path(source)
+    layer = split_layer(source)[1] if layer is None else layer
     try:
         b"0".decode(options.encoding or "utf-8", "replace")
     except (LookupError, ValueError):
@@ -55,7 +72,7 @@ def read_layers(
         tempfile.TemporaryDirectory(prefix="layoutopt-", ignore_cleanup_errors=True) as scratch,
         _as_input_errors(path),
     ):
-        context = Context(options, Path(scratch), for_obstacles)
+        context = Context(options, Path(scratch), for_obstacles, vicinity)
         offers = _offers(path, context, Unpacker(context.scratch), 0)
         chosen = [offer for offer in offers if offer.is_default] if layer is None else [_named(offers, layer, path)]
         return {offer.name: _finished(offer.load(), name) for offer in chosen}
@@ -91,7 +108,7 @@ def _named(offers: list[Offer], name: str, path: Path) -> Offer:
 def _offers(path: Path, context: Context, unpacker: Unpacker, depth: int) -> list[Offer]:
     kind = sniff(path)
     if kind not in ("zip", "gzip", "folder"):
-        reader = importlib.import_module(f"layoutopt.io.vector.formats.{_READERS.get(kind, kind)}")
+        reader = importlib.import_module(f"layoutopt.io.vector.formats.{'gdal' if kind in GDAL_FORMATS else kind}")
         own: list[Offer] = reader.offers(path, context)
         if kind in _TEXT_KINDS and not context.options.encoding and is_legacy_text(path):
             return [offer._replace(load=functools.partial(_with_guess, offer)) for offer in own]
@@ -99,7 +116,7 @@ def _offers(path: Path, context: Context, unpacker: Unpacker, depth: int) -> lis
     if depth >= MAX_NESTING:
         raise InputError(f"{path.name} lies inside {MAX_NESTING} other archives. Unpack it yourself.")
     folder = path if kind == "folder" else unpacker.unpack(path, kind)
-    files = _data_files(folder)
+    files = _data_files(folder, for_obstacles=context.for_obstacles)
     if not files:
         raise InputError(f"{path.name} holds no boundary file. It needs one of: {FORMATS}.")
     if len(files) > 1 and all(file.suffix.lower() == ".kml" for file in files):
@@ -136,29 +153,39 @@ def _long_name(file: Path, offer: Offer) -> str:
     return file.as_posix() + ("" if file.stem == offer.name else f"/{offer.name}")
 
 
-def _data_files(folder: Path) -> list[Path]:
+def _data_files(folder: Path, *, for_obstacles: bool) -> list[Path]:
     files = folder_files(folder)
     if len(files) == 1 and files[0].suffix.lower() not in (".dbf", ".shx", ".prj"):
         return files
-    data = [file for file in files if file.is_dir() or file.suffix.lower() in _DATA_SUFFIXES or _is_data(file)]
+    data = [
+        file
+        for file in files
+        if file.is_dir() or file.suffix.lower() in _DATA_SUFFIXES or _is_data(file, _MAYBE_SUFFIXES)
+    ]
+    if not data or for_obstacles:  # no obstacle may be passed over
+        stems = {file.stem.casefold() for file in data}
+        data += [file for file in files if file.stem.casefold() not in stems and _is_data(file, _OTHER_SUFFIXES)]
     lists = [file for file in files if file.suffix.lower() in LIST_SUFFIXES]
-    return data or list(filter(_is_no_manual, lists))
+    books = [file for file in files if file.suffix.lower() in _WORKBOOK_SUFFIXES and not file.name.startswith("~$")]
+    return data or list(filter(_is_no_manual, lists)) or books
 
 
 def _is_no_manual(file: Path) -> bool:
     return not file.stem.lower().startswith(("readme", "licen", "leeme", "lisez", "liesmich"))
 
 
-def _is_data(file: Path) -> bool:
-    if file.suffix.lower() not in _MAYBE_SUFFIXES:
+def _is_data(file: Path, suffixes: tuple[str, ...]) -> bool:
+    if file.suffix.lower() not in suffixes:
         return False
     try:
         kind = sniff(file)
     except InputError:
         return False
     if kind not in ("gml", "geojson"):
-        return kind != "corners"
+        return kind != "corners" and (suffixes is _OTHER_SUFFIXES or kind not in _OTHER_KINDS)
     # ISO metadata uses GML's namespace too.
     with file.open("rb") as stream:
         head = stream.read(65536).replace(b"\0", b"")
-    return any(word in head for word in (b"FeatureCollection", b"SpatialDataSet", b'"coordinates"', b'"rings"'))
+    return any(
+        word in head for word in (b"FeatureCollection", b"SpatialDataSet", b'"coordinates"', b'"rings"', b'"arcs"')
+    )

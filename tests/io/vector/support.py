@@ -9,7 +9,9 @@ import shapely
 
 from layoutopt.io.vector.parcels import read_parcels
 from layoutopt.model.note import message
-from layoutopt.settings.input import InputSettings
+from layoutopt.settings import Settings
+from layoutopt.settings.input import ExclusionSettings, InputSettings
+from layoutopt.site.features import Features
 
 X, Y, UTM = 500_000, 4_400_000, "EPSG:25830"
 """On zone 30's central meridian: 3° W, 39.75° N."""
@@ -20,6 +22,11 @@ DEGREES = shapely.box(-3.002, 39.75, -3.0, 39.752)
 
 def read(source, reserved=(), **options):
     return read_parcels(source, InputSettings(**options), reserved)
+
+
+def features(source, parcels=None, **given):
+    path = source if not hasattr(source, "crs") else "wood"
+    return Features(source, ExclusionSettings(path=str(path), **given), parcels or read(frame([FIELD])), Settings())
 
 
 def frame(shapes, crs=UTM, **columns):

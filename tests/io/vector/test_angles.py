@@ -82,7 +82,7 @@ def test_every_form(tmp_path, form):
     st.sampled_from(["P{}", "{}", "N{}"]),
 )
 def test_angles_come_back_as_they_were_written(tmp_path_factory, form, place, shift, delimiter, label):
-    corners = (np.add(place, shift) + [(0, 0), (0.002, 0), (0.002, 0.003), (0, 0.003)]).tolist()
+    corners = np.add(np.add(place, shift), [(0, 0), (0.002, 0), (0.002, 0.003), (0, 0.003)]).tolist()
     text = listing(form, corners, delimiter=delimiter, label=label)
     assert_corners(write(tmp_path_factory.getbasetemp() / "angles.csv", text), corners)
 

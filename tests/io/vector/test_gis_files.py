@@ -164,7 +164,7 @@ def test_archive_limits(tmp_path, monkeypatch):
         (b"AC1032\0\0", "DWG"),
         (b"PK\x03\x04 and no more", "damaged"),
         (bytes(range(256)), "cannot be read"),
-        (b"<html><body>Not found</body></html>", "not KML, GML or LandXML"),
+        (b"<html><body>Not found</body></html>", "not KML, GML, GPX or LandXML"),
         (b"<OGRVRTDataSource><OGRVRTLayer name='b'><SrcDataSource>b.gpkg</SrcDataSource>", "VRT"),
         (b'{"type": "gdal_streamed_alg", "command_line": "gdal vector pipeline ! read b.gpkg"}', "not GeoJSON"),
         (b'<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "entities"),

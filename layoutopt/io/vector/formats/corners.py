@@ -41,14 +41,16 @@ def offers(path: Path, context: Context) -> list[Offer]:
     return text_offers(read_text(path, context.options.encoding), path, path.stem, path.name, context)
 
 
-def text_offers(text: str, path: Path, title: str, name: str, context: Context) -> list[Offer]:
+def text_offers(
+    text: str, path: Path, title: str, name: str, context: Context, delimiter: str | None = None
+) -> list[Offer]:
     """The layer `title` of a list, and then its other readings. `name` is what messages call it."""
     if wkt.holds_wkt(text):
         return [Offer(title, functools.partial(wkt.load, text, path))]
     # A survey that gives both has often rounded its degrees.
     prefer_grid = bool(context.options.crs and parse_crs(context.options.crs, "input.crs").is_projected)
     compass = Compass(text)
-    table, axes = _table(text, name, compass, prefer_grid=prefer_grid)
+    table, axes = _table(text, name, compass, delimiter, prefer_grid=prefer_grid)
     readings = {"outline": _outlines, "points": _points, "line": _lines}
     default = _obstacles if context.for_obstacles else _outlines
 
@@ -70,9 +72,17 @@ def text_offers(text: str, path: Path, title: str, name: str, context: Context) 
     ]
 
 
-def _table(text: str, name: str, compass: Compass, *, prefer_grid: bool) -> tuple[Table, AxisColumns]:
+def has_named_axes(text: str) -> bool:
+    """Whether tab-separated text says that it holds shapes: by a header, by a degree's mark, or as WKT."""
+    lines = text.split("\n", 200)[:200]
+    return wkt.holds_wkt(text) or any(named_axes(line.split("\t")) or line.count("°") > 1 for line in lines)
+
+
+def _table(
+    text: str, name: str, compass: Compass, delimiter: str | None, *, prefer_grid: bool
+) -> tuple[Table, AxisColumns]:
     has_bearings = bool(BEARING.search(text, 0, 65536))
-    rows = decimal_pairs(parse_rows(decimal_degrees(text, compass), name), compass, prefer_grid=prefer_grid)
+    rows = decimal_pairs(parse_rows(decimal_degrees(text, compass), name, delimiter), compass, prefer_grid=prefer_grid)
     is_lat_first = compass.is_latitude_first
     for row, cells in enumerate(rows.rows[:50]):
         if axes := named_axes(cells, prefer_grid=prefer_grid):

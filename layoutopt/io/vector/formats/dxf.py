@@ -23,7 +23,7 @@ from layoutopt.io.vector.formats.dxf_shapes import Drawing, Drawn
 from layoutopt.io.vector.layer import Context, Feature, Layer, Offer, layer_of, object_array
 from layoutopt.io.vector.outlines import close_lines
 from layoutopt.io.vector.repair import parts_of
-from layoutopt.io.vector.rings import enclosed
+from layoutopt.io.vector.rings import joined
 from layoutopt.model.note import Note, note
 from layoutopt.settings.input import METRES_PER_UNIT
 from layoutopt.text import read_text
@@ -43,9 +43,10 @@ _BROKEN = (
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
-def offers(path: Path, context: Context) -> list[Offer]:
+def offers(path: Path, context: Context, converted: Path | None = None) -> list[Offer]:
+    """`converted` is the DXF that was made of a file in another format."""
     try:
-        document, code = _open(path, context.options.encoding)
+        document, code = _open(converted or path, context.options.encoding)
         drawing = Drawing(document, path.name, mark_blocks=context.for_obstacles)
         geodata = None if context.options.known_point else document.modelspace().get_geodata()
         placed = georeference(geodata) if geodata else None
@@ -127,7 +128,7 @@ def _load(
         features = [Feature(drawn.shape, {"layer": name}) for drawn in members]
     else:
         features = [feature._replace(values={"layer": name}) for feature in _outlines(members)]
-    layer = layer_of(features, is_drawing=True, remarks=[*remarks], **facts)
+    layer = layer_of(features, is_drawing=True, is_cad=True, remarks=[*remarks], **facts)
     if not context.for_obstacles:
         close_lines(layer)
     if placed:
@@ -138,7 +139,7 @@ def _load(
 def _outlines(members: list[Drawn]) -> list[Feature]:
     """A layer's shapes, with loose lines joined, and with a hatch and the lines round it as one."""
     lines = [drawn.shape for drawn in members if drawn.shape.geom_type == "LineString"]
-    joined, left = enclosed(lines, _GAP_SHARE * float(np.median(shapely.length(lines)))) if lines else ([], [])
+    closed, left = joined(lines, _GAP_SHARE * float(np.median(shapely.length(lines)))) if lines else ([], [])
     fills = parts_of(object_array(drawn.shape for drawn in members if drawn.kind in _FILLS), 2)
     rings = shapely.polygons(shapely.get_rings(fills)) if len(fills) else fills
     tree = shapely.STRtree(rings)
@@ -153,6 +154,8 @@ def _outlines(members: list[Drawn]) -> list[Feature]:
         if drawn.kind in _FILLS:
             features += [Feature(part, {}) for part in parts_of(drawn.shape, 2)]
         elif drawn.shape.geom_type != "LineString" and not is_hatched(drawn.shape):
-            features.append(Feature(drawn.shape, {}))
-    features += [Feature(shape, {}, [note("lines-joined")]) for shape in joined if not is_hatched(shape)]
+            features.append(Feature(drawn.shape, {}, gap_share=0.0 if drawn.shape.area else None))
+    features += [
+        Feature(shape, {}, [note("lines-joined")], None, share) for shape, share in closed if not is_hatched(shape)
+    ]
     return features + [Feature(line, {}) for line in left]

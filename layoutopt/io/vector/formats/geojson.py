@@ -1,26 +1,34 @@
-"""GeoJSON, whole or one feature a line, and Esri's JSON.
+"""GeoJSON, whole or one feature a line, Esri's JSON and TopoJSON.
 
 GDAL would follow a `crs` link over the network, and reads neither UTF-16 nor a legacy code page.
 """
 
+import functools
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyproj
 import shapely
 from shapely.errors import ShapelyError
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
-from layoutopt.io.vector.layer import UNREADABLE, Context, Feature, Offer, layer_of, stated_crs
+from layoutopt.geo.crs import WGS84
+from layoutopt.io.vector.formats.topojson import Topology
+from layoutopt.io.vector.layer import UNREADABLE, Context, Feature, Layer, Offer, layer_of, stated_crs
+from layoutopt.io.vector.placement import x_period
 from layoutopt.io.vector.rings import nest_rings, polygon_of
+from layoutopt.io.vector.vicinity import FEW_SHAPES, SAMPLE_SHAPES
 from layoutopt.model.note import Note, note
 from layoutopt.text import read_text
 
+_FAR = Feature(None, {})
+_MOST_WINDOWS = 16
 _BETWEEN = re.compile(r"[\s\x1e]*")
 
 
@@ -28,10 +36,12 @@ def offers(path: Path, context: Context) -> list[Offer]:
     text = read_text(path, context.options.encoding)
     named: list[Any] = []
     try:
-        documents = list(_documents(text, named))
+        documents = list(_documents(text, named, _far_test(text, context)))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path.name} is not valid JSON ({error}). Correct it, or export it again.") from None
     del text
+    if documents and isinstance(documents[0], dict) and documents[0].get("type") == "Topology":
+        return _topology_offers(documents[0], path)
     layer = layer_of([feature for document in documents for feature in _features(document, path)])
     systems = {json.dumps(member, sort_keys=True, default=str): member for member in named}
     found = {_crs(member) for member in systems.values()}
@@ -45,19 +55,68 @@ def offers(path: Path, context: Context) -> list[Offer]:
     return [Offer(title, lambda: layer, title == path.stem) for title in (path.stem, *aliases)]
 
 
-def _documents(text: str, named: list[Any]) -> Iterator[Any]:
+def _topology_offers(document: dict[str, Any], path: Path) -> list[Offer]:
+    try:
+        found = Topology(document).layers
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
+        raise InputError(f"{path.name} is TopoJSON whose arcs or objects are damaged. Export it again.") from None
+
+    def load(name: str) -> Layer:
+        stated = document.get("crs")
+        return layer_of(list(_features(found[name], path)), crs=_crs(stated), implies_degrees=not stated)
+
+    return [Offer(name, functools.partial(load, name)) for name in found]
+
+
+def _far_test(text: str, context: Context) -> Callable[[Any], bool] | None:
+    """A test of whether a ring is far from the parcels, if the CRS is sure before the features are parsed."""
+    vicinity = context.vicinity
+    if not vicinity or vicinity.columns or context.options.crs or text.count('"coordinates"') <= FEW_SHAPES:
+        return None
+    stated = re.search(r'"crs"\s*:\s*', text)
+    if '"spatialReference"' in text or text.count('"crs"') > bool(stated):
+        return None
+    crs = _crs(json.JSONDecoder().raw_decode(text, stated.end())[0]) if stated else WGS84
+    if crs is None or not len(boxes := vicinity.boxes(crs, period := x_period(crs), pd.DataFrame())):
+        return None
+    bounds = shapely.bounds(shapely.get_parts(shapely.union_all(boxes)))
+    windows = bounds.tolist() if len(bounds) <= _MOST_WINDOWS else [shapely.total_bounds(boxes).tolist()]
+    samples = iter(range(SAMPLE_SHAPES))
+
+    def is_far(ring: Any) -> bool:
+        try:
+            x, y, *_ = zip(*ring, strict=False)
+            left, bottom, right, top = min(x), min(y), max(x), max(y)
+            if not stated and period and max(-left, right, -4 * bottom, 4 * top) > period:  # these are no degrees
+                return False
+            is_near = any(left <= e and right >= w and bottom <= n and top >= s for w, s, e, n in windows)
+        except (TypeError, ValueError):
+            return False
+        return not is_near and next(samples, None) is None
+
+    return is_far
+
+
+def _documents(text: str, named: list[Any], is_far: Callable[[Any], bool] | None) -> Iterator[Any]:
     def convert(item: dict[str, Any]) -> Any:
         """Shapes are built as they are parsed, since lists of floats take five times the memory."""
         is_esri = "spatialReference" in item
         if is_esri or (item.get("crs") and item.keys() & {"features", "geometry", "coordinates", "geometries"}):
             named.append(item["spatialReference" if is_esri else "crs"])
         is_shape = item.keys() == {"type", "coordinates"} and item["type"] in ("Polygon", "MultiPolygon")
-        return _shape(item) if is_shape else item
+        if is_shape and is_far and _all_far(item, is_far):
+            return _FAR
+        return _shape(item) if is_shape else _FAR if item.get("geometry") is _FAR else item
 
     decoder, at = json.JSONDecoder(object_hook=convert, strict=False), 0
     while (gap := _BETWEEN.match(text, at)) and gap.end() < len(text):
         document, at = decoder.raw_decode(text, gap.end())
         yield document
+
+
+def _all_far(item: dict[str, Any], is_far: Callable[[Any], bool]) -> bool:
+    parts = [item["coordinates"]] if item["type"] == "Polygon" else item["coordinates"]
+    return isinstance(parts, list) and all(isinstance(part, list) and all(map(is_far, part)) for part in parts)
 
 
 def _points(positions: Any) -> Array:
@@ -99,6 +158,8 @@ def _shape(item: dict[str, Any]) -> Feature:
 
 
 def _features(item: Any, path: Path) -> Iterator[Feature]:
+    if item is _FAR:
+        return
     if isinstance(item, Feature):
         yield item
     elif isinstance(item, list):

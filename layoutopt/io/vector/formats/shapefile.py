@@ -35,9 +35,9 @@ def _load(path: Path, context: Context) -> Layer:
             shutil.copyfile(part, source.with_suffix(suffix))
     with session(path.name, SHAPE_RESTORE_SHX="NO" if ".shx" in parts else "YES"):
         try:
-            layer = read_layer(str(source), 0, encoding=encoding)
+            layer = read_layer(str(source), 0, None, context, encoding=encoding)
         except UnicodeError:
-            layer = read_layer(str(source), 0, encoding=context.options.encoding or "cp1252")
+            layer = read_layer(str(source), 0, None, context, encoding=context.options.encoding or "cp1252")
             remarks = [note("code-page-wrong")]
     if ".dbf" in parts:
         _check_records(path, parts[".dbf"], source.with_suffix(".shx"), len(layer.shapes))

@@ -28,10 +28,11 @@ def holds_wkt(text: str) -> bool:
 
 def load(text: str, path: Path) -> Layer:
     """Shapes are lifted out first, so it does not matter whether their commas are quoted."""
+    text = text.replace(_MARK, "")
     shapes, codes, rest, at = list[str](), set(), [], 0
     while found := _START.search(text, at):
         end = _closing(text, found.end())
-        rest += [text[at : found.start()], f"{_MARK}{len(shapes)}"]
+        rest += [text[at : found.start()], f"{_MARK}{len(shapes)}{_MARK}"]
         shapes.append(text[found.start(2) : end])
         codes.add(found[1])
         at = end
@@ -51,7 +52,7 @@ def load(text: str, path: Path) -> Layer:
             key: cell.strip() or None for i, (key, cell) in enumerate(zip(keys, row, strict=False)) if i != column
         }
         cell = "".join(row[column : column + 1]).strip()
-        mark = re.search(rf"{_MARK}(\d+)", cell)
+        mark = re.search(rf"{_MARK}(\d+){_MARK}", cell)
         features.append(_feature(shapes[int(mark[1])] if mark else cell)._replace(values=values))
     code = codes.pop()
     layer = layer_of(features, crs=stated_crs(code and int(code)) or prj_crs(path))
@@ -72,7 +73,7 @@ def _closing(text: str, start: int) -> int:
 
 def _rows(text: str, name: str) -> list[list[str]]:
     line = next(line for line in text.split("\n") if _MARK in line)
-    beside = re.search(rf'{_MARK}\d+"? *([,;\t|])|([,;\t|]) *"?{_MARK}', line)
+    beside = re.search(rf'{_MARK}\d+{_MARK}"? *([,;\t|])|([,;\t|]) *"?{_MARK}', line)
     reader = csv.reader(io.StringIO(text), delimiter=beside[1] or beside[2] if beside else ",", skipinitialspace=True)
     try:
         return [row for row in reader if "".join(row).strip()]
