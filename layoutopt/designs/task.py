@@ -13,7 +13,7 @@ from layoutopt.errors import InputError
 from layoutopt.finance.market import Market, Prices
 from layoutopt.geo.frame import Frame, Link
 from layoutopt.geo.shapes import areas, made_valid
-from layoutopt.io.terrain.raster import Tile
+from layoutopt.io.terrain import Tile
 from layoutopt.model.mount import Mount
 from layoutopt.model.note import Note, as_notes
 from layoutopt.settings import Settings

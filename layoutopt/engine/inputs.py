@@ -16,7 +16,7 @@ from layoutopt.errors import LayoutError, SettingsError
 from layoutopt.finance.market import Prices
 from layoutopt.geo.crs import parse_crs
 from layoutopt.geo.frame import Frame, fit_for_measuring, result_crs, transformer
-from layoutopt.io.terrain.raster import Elevations
+from layoutopt.io.terrain import Elevations
 from layoutopt.io.vector.parcels import read_parcels, source_files
 from layoutopt.layoutfile.info import Info
 from layoutopt.layoutfile.schema import COLUMNS
@@ -89,7 +89,7 @@ class Inputs:
         self._layers_used = [
             layer for path, layer in uses if is_path and path and Path(path).resolve() == Path(source).resolve()
         ]
-        self._elevations = Elevations(settings.terrain) if settings.terrain.dem else None
+        self._elevations = Elevations(settings.terrain, settings.input) if settings.terrain.dem else None
 
     def __enter__(self) -> Self:
         return self
