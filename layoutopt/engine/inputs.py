@@ -135,7 +135,7 @@ class Inputs:
         digest.update(parcels.attributes.to_csv().encode(errors="replace"))
         for outline in [*parcels.outlines, *(each for inner in parcels.inner.values() for each in inner)]:
             digest.update(shapely.to_wkb(outline) or b"")
-        for profile in job.prices:
+        for profile in (job.prices.sell, job.prices.buy, job.prices.load_kw):
             digest.update(b"" if profile is None else profile.tobytes())
         for path in [*self._weather.files(), *(self._elevations.files if self._elevations else [])]:
             # QGIS writes a raster's statistics to its .aux.xml whenever it is opened.

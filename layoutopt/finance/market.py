@@ -7,7 +7,9 @@ import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.energy import Sky, Yield
-from layoutopt.finance.profiles import hourly_profile, is_weekend
+from layoutopt.finance.profiles import is_weekend, read_profile
+from layoutopt.finance.units import Kind
+from layoutopt.model.note import Note
 from layoutopt.settings import Settings
 from layoutopt.weather.clock import check_timezone, clock_hours
 
@@ -18,21 +20,26 @@ class Prices(NamedTuple):
     sell: Array
     buy: Array
     load_kw: Array | None
+    notes: tuple[Note, ...] = ()
+    """Units that were assumed, and values that look like another unit."""
 
     @classmethod
     def read(cls, settings: Settings) -> Self:
-        finance, zone, load_kw = settings.finance, settings.site.timezone, None
+        finance, zone, notes = settings.finance, settings.site.timezone, dict[str, list[Note]]()
         if zone:
             check_timezone(zone, "site.timezone")
-        if finance.load_kw is not None:
-            load_kw = hourly_profile(finance.load_kw, "finance.load_kw", "load", zone)
+
+        def profile(key: str, kind: Kind) -> Array:
+            hours, notes[key] = read_profile(getattr(finance, key), f"finance.{key}", kind, zone)
+            return hours
+
+        load_kw = None if finance.load_kw is None else profile("load_kw", "load")
         if finance.weekend_load_kw is not None and load_kw is not None:
-            weekend_kw = hourly_profile(finance.weekend_load_kw, "finance.weekend_load_kw", "load", zone)
-            load_kw = np.where(is_weekend(), weekend_kw, load_kw)
-        sell, buy = (
-            hourly_profile(getattr(finance, key), f"finance.{key}", "price", zone) for key in ("tariff", "buy_price")
-        )
-        return cls(sell, buy, load_kw)
+            load_kw = np.where(is_weekend(), profile("weekend_load_kw", "load"), load_kw)
+        sell, buy = profile("tariff", "price"), profile("buy_price", "price")
+        if load_kw is None:
+            del notes["buy_price"]  # nothing is bought
+        return cls(sell, buy, load_kw, tuple(each for found in notes.values() for each in found))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +78,7 @@ class Market:
         self._hours = None if is_flat else clock_hours(sky.weather, timezone)[0][sky.day]
 
     def sales(self, result: Yield) -> Sales:
-        sell, buy, load_kw = self._prices
+        sell, buy, load_kw, _ = self._prices
         if self._hours is None:
             return Sales(result.kwh_kwp, result.kwh_kwp * sell[0] / 1000)
         income_kwp = float((result.ac * sell[self._hours]).sum()) / 1000

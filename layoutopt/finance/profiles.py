@@ -3,28 +3,38 @@
 import datetime
 import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 
 from layoutopt.arrays import Array, runs
 from layoutopt.errors import InputError, SettingsError
+from layoutopt.finance.units import Kind, Unit, UnknownUnitError, named_unit, remark, titled_unit
 from layoutopt.io.tabular import Stamps, Table, cycles, headers, is_number, month_number, read_rows, series
 from layoutopt.model.note import Note, note
 from layoutopt.weather.clock import offsets_h, parse_timezone
 from layoutopt.weather.model import MONTH_DAYS, MONTH_OF_DAY, REFERENCE_YEAR, YEAR_H
 
-Kind = Literal["price", "load"]
 _FORMS = "one number, 24 hours, 12 months, 12 lists of 24, or the 8760 hours of a year"
-_PRICE, _LOAD = r"pri[cx]|preis|precio|tarif|\brate|(/|per) ?[km]wh", r"load|last\b|demand|consum|power|\b[km]?wh?\b"
-_CENTS = r"(\b(c|ct|cts|p|pence|cents?|öre|øre)|¢|c€|€ct?) ?(/|per)? ?[km]wh"
+_PRICE = r"pri[cx]|preis|precio|prezzo|pre[cç]o|tarif|\brate|(/|per) ?[kmg] ?w ?h"
+_LOAD = r"load|last\b|demand|consum|power|verbrauch|leistung|\b[kmg]?wh?(el?|ac)?\b"
+_UNITS = r"units?|uom|unit of measure(ment)?|einheit|unidad(es)?|unite|unita"
+_KNOWN_UNITS = {"price": "money/MWh, money/kWh or cents/kWh", "load": "kW, MW, kWh or MWh"}
+_MAX_VALUE = 1e15
 _WEEK = r"week ?days?|work(ing)? ?days?|mon(day)? (to )?fri(day)?", r"week ?ends?|sat(urday)? sun(day)?"
 _MAX_GAP_H = 3
 _LEAP_DAY = 59
-_USUAL_PRICE = (2.0, 2000.0)
+_USUAL_PRICE = (10.0, 2000.0)  # below the cheapest contracts lie prices in cents for each kWh
 _USUAL_PEAK_KW = (0.2, 5e6)
+
+
+class Profile(NamedTuple):
+    """A value for each hour, and the words of its header that had to be guessed at."""
+
+    hours: Array
+    doubt: str = ""
 
 
 def is_weekend() -> Array:
@@ -52,18 +62,37 @@ def _name(table: Table, column: int) -> str:
     return table.header[column].lower().replace("_", " ") if column < len(table.header) else ""
 
 
-def _scale(table: Table, column: int, kind: Kind, row_h: Array | float) -> Array | float:
-    """From the unit in a column's name, or else in a title or the table's corner, to money/MWh or kW."""
-    title = " ".join(cell.lower() for row in table.title for cell in row)
-    above = f"{title} {_name(table, 0) if cycles.is_label(table, 0) else ''}"
-    # A title may speak of other things, so there a unit counts only where it is plainly given as one.
-    if kind == "price":
-        for text, unit in ((_name(table, column), r"([km])wh\b"), (above, r"(?:/|per) ?([km])wh\b")):
-            if match := re.search(unit, text):
-                return (1000 if match[1] == "k" else 1) / (100 if re.search(_CENTS, text) else 1)
-        return 1.0
-    match = re.search(r"\b([km]?)w(h?)\b", _name(table, column)) or re.search(r"(?:[(\[]|\bin )([km]?)w(h?)\b", above)
-    return {"": 1e-3, "k": 1.0, "m": 1e3}[match[1]] / (row_h if match[2] else 1) if match else 1.0
+def _unit(table: Table, columns: list[int], kind: Kind) -> Unit:
+    """By the first of the columns whose name states one, else by a column of units, the table's corner or a title."""
+    names = [table.header[column] for column in columns if column < len(table.header)]
+    for column in (i for i, name in enumerate(table.header) if re.fullmatch(_UNITS, headers.words(name))):
+        if len(stated := set(table.texts(column)) - {""}) > 1:
+            raise InputError(f"Mixed units in {table.name}: {' and '.join(sorted(stated)[:2])[:80]}. Use one for all.")
+        names += [f"({text})" for text in stated if not is_number(text)]
+    corner = table.header[:1] if cycles.is_label(table, 0) else []
+    places: list[tuple[str, Callable[[str, Kind], Unit | None]]]
+    places = [(name, named_unit) for name in names + corner * (len(columns) >= 12)]
+    for text, parse in places + [(line, titled_unit) for line in corner + [" ".join(row) for row in table.title[::-1]]]:
+        try:
+            if unit := parse(text, kind):
+                return unit
+        except UnknownUnitError:
+            raise InputError(
+                f"Unknown unit in {table.name}: '{text[:80]}' is not one that a {kind} can be converted from. "
+                f"Give the values in {_KNOWN_UNITS[kind]}, and name that in the header."
+            ) from None
+    return Unit(doubt=next(filter(None, (remark(name, kind) for name in names)), ""))
+
+
+def _converted(values: Array, unit: Unit, row_h: Array | float) -> Array:
+    return values * (unit.factor / row_h if unit.is_energy else unit.factor)
+
+
+def _numbers(table: Table, column: int, *, gaps: bool = False) -> Array:
+    values = table.numbers(column, gaps=gaps)
+    if (huge := np.abs(values) > _MAX_VALUE).any():
+        raise table.fault(int(huge.argmax()), f"{values[huge][0]:g} is no price or load. Correct it.")
+    return values
 
 
 def _value_columns(table: Table, labels: Sequence[int]) -> list[int]:
@@ -95,15 +124,16 @@ def _wall_clock(table: Table, stamps: Stamps, timezone: str | None) -> Array:
     return utc + np.rint(offsets_h(parse_timezone(timezone, "site.timezone"), utc) * 3600).astype("timedelta64[s]")
 
 
-def _dated(table: Table, stamps: Stamps, kind: Kind, timezone: str | None) -> Array:
+def _dated(table: Table, stamps: Stamps, kind: Kind, timezone: str | None) -> Profile:
     """Rows that each hold for one step, laid on the reference year by their dates."""
     column = _value_column(table, _value_columns(table, headers.time_columns(table)), kind)
     starts, stops = series.intervals(table.name, stamps.local, _wall_clock(table, stamps, timezone))
-    values = table.numbers(column, gaps=True) * _scale(table, column, kind, (stops - starts) / np.timedelta64(1, "h"))
+    unit = _unit(table, [column], kind)
+    values = _converted(_numbers(table, column, gaps=True), unit, (stops - starts) / np.timedelta64(1, "h"))
     hours, total, minutes = series.hourly_sums(table.name, starts, stops, values)
     slot = series.year_seconds(hours.astype("datetime64[s]").astype(np.int64))[1] // 3600
     if len(hours) == 24 and minutes.all():
-        return np.tile((total / minutes)[np.argsort(hours.astype(np.int64) % 24)], 365).round(9)
+        return Profile(np.tile((total / minutes)[np.argsort(hours.astype(np.int64) % 24)], 365).round(9), unit.doubt)
     total, minutes = (np.bincount(slot[slot >= 0], part[slot >= 0], YEAR_H) for part in (total, minutes))
     for start, stop in zip(*runs(minutes == 0), strict=True):
         if stop - start > _MAX_GAP_H:
@@ -114,17 +144,18 @@ def _dated(table: Table, stamps: Stamps, kind: Kind, timezone: str | None) -> Ar
             )
     known = np.flatnonzero(minutes)
     # Adding zero turns the -0.0 that rounding may leave into 0.0.
-    return np.interp(np.arange(YEAR_H), known, (total[known] / minutes[known]).round(7) + 0.0, period=YEAR_H)
+    means = (total[known] / minutes[known]).round(7) + 0.0
+    return Profile(np.interp(np.arange(YEAR_H), known, means, period=YEAR_H), unit.doubt)
 
 
-def _undated(table: Table, kind: Kind) -> Array:
+def _undated(table: Table, kind: Kind) -> Profile:
     if table.width > 12 >= len(table.rows) and any(re.search(_WEEK[1], text.lower()) for text in table.texts(0)):
         table = cycles.transposed(table)
     order, labels = cycles.row_order(table)
     columns = _value_columns(table, labels)
 
-    def year(chosen: list[int]) -> Array:
-        values = np.column_stack([table.numbers(column) for column in chosen])[order]
+    def year(chosen: list[int], fellows: list[int]) -> Profile:
+        values = np.column_stack([_numbers(table, column) for column in chosen])[order]
         months = [month_number(headers.words(_name(table, column))) or 0 for column in chosen]
         if sorted(months) == list(range(1, 13)):
             values = values[:, np.argsort(months)]
@@ -138,29 +169,36 @@ def _undated(table: Table, kind: Kind) -> Array:
         # Twelve energies are the months' totals, and any other is that of one step.
         per_hour = next((n for n in (2, 4) if values.size / n in (24, YEAR_H, YEAR_H + 24)), 1)
         row_h = np.repeat(MONTH_DAYS[MONTH_OF_DAY] * 24.0, 24) if values.size == 12 else 1 / per_hour
-        return hours * _scale(table, chosen[0], kind, row_h)
+        unit = _unit(table, chosen + fellows, kind)
+        return Profile(_converted(hours, unit, row_h), unit.doubt)
 
     weekday, weekend = (
         [i for i in range(table.width) if re.search(days, headers.words(_name(table, i)))] for days in _WEEK
     )
     if len(weekday) == len(weekend) == 1 and weekday != weekend:
-        return np.where(is_weekend(), year(weekend), year(weekday))
+        rest, work = year(weekend, weekday), year(weekday, weekend)
+        return Profile(np.where(is_weekend(), rest.hours, work.hours), work.doubt)
     is_grid = (len(columns) >= 12 and len(table.rows) == 1) or len(columns) in (12, 24)
-    return year(columns if is_grid else [_value_column(table, columns, kind)])
+    return year(columns if is_grid else [_value_column(table, columns, kind)], [])
 
 
-@functools.lru_cache(maxsize=16)
-def _from_file(path: Path, version: tuple[int, int], kind: Kind, timezone: str | None) -> Array:
-    """`version` is the file's time and size, so that an edited file is read again."""
-    table = cycles.body(read_rows(path))
+def from_rows(rows: Table, kind: Kind, timezone: str | None = None) -> Profile:
+    """The year that the rows of a file hold."""
+    table = cycles.body(rows)
     if not table.rows:
-        raise InputError(f"No data in {path.name}: there are no rows under its header. Give {_FORMS}.")
+        raise InputError(f"No data in {rows.name}: there are no rows under its header. Give {_FORMS}.")
     stamps = headers.find_stamps(table)
     if stamps is not None and len(table.rows) in (365, 366) and table.width >= 25:  # a row of hours for each day
         days = series.year_seconds(stamps.local.astype(np.int64))[1]
         if len(np.unique(days[days >= 0] // 86400)) == 365:
             return _undated(cycles.picked(table, np.argsort(days)[-365:], headers.time_columns(table)), kind)
     return _undated(table, kind) if stamps is None else _dated(table, stamps, kind, timezone)
+
+
+@functools.lru_cache(maxsize=16)
+def _from_file(path: Path, version: tuple[int, int], kind: Kind, timezone: str | None) -> Profile:
+    """`version` is the file's time and size, so that an edited file is read again."""
+    return from_rows(read_rows(path), kind, timezone)
 
 
 def _from_numbers(value: object, setting_name: str) -> Array:
@@ -176,35 +214,37 @@ def _from_numbers(value: object, setting_name: str) -> Array:
     return hours
 
 
-def hourly_profile(
+def read_profile(
     value: float | Sequence[float] | Sequence[Sequence[float]] | str | Path,
     setting_name: str,
     kind: Kind,
     timezone: str | None = None,
-) -> Array:
+) -> tuple[Array, list[Note]]:
     """A price in money/MWh or a load in kW for each of the year's 8760 hours, from numbers or from a CSV file.
 
     `timezone` is the site's. It is needed only for a file whose times are in UTC or state their offset from it.
 
-    >>> hourly_profile([40] * 8 + [90] * 16, "finance.tariff", "price")[[7, 8, 31, 32]].tolist()
+    >>> read_profile([40] * 8 + [90] * 16, "finance.tariff", "price")[0][[7, 8, 31, 32]].tolist()
     [40.0, 90.0, 40.0, 90.0]
     """
     if isinstance(value, str | Path) and not re.fullmatch(r"[+-]?\d+(\.\d*)?", str(value).strip()):
         path = Path(value).expanduser()
         if not path.is_file():
             raise InputError(f"No such file: {setting_name} is '{value}'. Give a CSV file, or {_FORMS}.")
-        hours = _from_file(path.resolve(), (path.stat().st_mtime_ns, path.stat().st_size), kind, timezone).copy()
+        hours, doubt = _from_file(path.resolve(), (path.stat().st_mtime_ns, path.stat().st_size), kind, timezone)
+        said = {"file": path.name, "words": doubt.replace(";", ","), "unit": "MW" if doubt == "MVA" else "kW"}
+        notes = [note("price-unit-assumed" if kind == "price" else "load-unit-assumed", **said)] if doubt else []
     else:
-        hours = _from_numbers(value, setting_name)
+        hours, notes = _from_numbers(value, setting_name), []
     if kind == "load" and hours.min() < 0:
         raise (InputError if isinstance(value, str | Path) else SettingsError)(
             f"A negative load: {setting_name} goes down to {hours.min():g} kW. Give the power drawn, zero or more."
         )
-    return hours
+    return hours.copy(), notes + profile_notes(hours, setting_name, kind)
 
 
 def profile_notes(values: Array, setting_name: str, kind: Kind) -> list[Note]:
-    """A note if what `hourly_profile` gave looks like another unit than money/MWh or kW. All zeros is no slip.
+    """A note if a profile looks like another unit than money/MWh or kW. All zeros is no slip.
 
     >>> profile_notes(np.full(8760, 0.12), "finance.tariff", "price")[0].text
     'finance.tariff averages 0.12 for each MWh, which looks like a price for each kWh'

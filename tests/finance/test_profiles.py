@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from layoutopt.errors import InputError, SettingsError
-from layoutopt.finance.profiles import hourly_profile, is_weekend
+from layoutopt.finance.profiles import is_weekend, read_profile
 
 YEAR = pd.date_range("2026-01-01", periods=8760, freq="h")
 HOUR, MONTH = YEAR.hour.to_numpy(), YEAR.month.to_numpy()
@@ -19,7 +19,7 @@ def read(tmp_path):
     def read(text, kind="price", timezone=None, encoding="utf-8"):
         path = tmp_path / f"profile{len(list(tmp_path.iterdir()))}.csv"
         path.write_text(text, encoding=encoding)
-        return hourly_profile(str(path), "finance.tariff", kind, timezone)
+        return read_profile(str(path), "finance.tariff", kind, timezone)[0]
 
     return read
 
@@ -49,7 +49,7 @@ def test_weekends():
     ],
 )
 def test_numbers(value, expected):
-    np.testing.assert_array_equal(hourly_profile(value, "finance.tariff", "price"), expected)
+    np.testing.assert_array_equal(read_profile(value, "finance.tariff", "price")[0], expected)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_numbers(value, expected):
 )
 def test_wrong_numbers(value, cause):
     with pytest.raises(SettingsError, match=cause) as error:
-        hourly_profile(value, "finance.load_kw", "load")
+        read_profile(value, "finance.load_kw", "load")
     assert "finance.load_kw" in str(error.value)
 
 
@@ -192,4 +192,4 @@ def test_wrong_files(read, text, cause):
 
 def test_a_missing_file():
     with pytest.raises(InputError, match=r"No such file: finance\.tariff"):
-        hourly_profile("absent.csv", "finance.tariff", "price")
+        read_profile("absent.csv", "finance.tariff", "price")
