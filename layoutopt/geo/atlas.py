@@ -38,6 +38,11 @@ def land_mask() -> Array:
     return _grids()[0] > 0
 
 
+def cell_of(climate: Climate) -> tuple[int, int]:
+    """A cell's row and column."""
+    return int((climate.lat + 90) / CELL_DEG), int((climate.lon + 180) / CELL_DEG)
+
+
 def climate_at(lat: float, lon: float, reach: int = REACH_CELLS) -> Climate | None:
     """The nearest cell of land within `reach` cells, or None on the open sea and in Antarctica."""
     if not (abs(lat) <= 90 and abs(lon) <= 360):

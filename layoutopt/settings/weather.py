@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from layoutopt.settings.base import Section, setting
 
+ClimateName = Literal["fitted", "gldas"]
 Months = Annotated[tuple[Annotated[float, Field(ge=0, le=450)], ...], Field(min_length=12, max_length=12)]
 
 
@@ -16,6 +17,7 @@ class WeatherSettings(Section):
     """Where the weather comes from, and what a file does not say about itself."""
 
     source: str = setting("builtin", "A file, a folder of files, pvgis, or builtin.", is_path=True)
+    climate: ClimateName = setting("fitted", "The built-in climate: fitted to satellite data, or gldas, uncorrected.")
     monthly_ghi: Months | None = setting(None, "Twelve monthly sums, in place of builtin.", "kWh/m²")
     monthly_dhi: Months | None = setting(None, "Their diffuse part.", "kWh/m²")
     monthly_temp_c: MonthlyTemperatures | None = setting(None, "Their mean air temperatures.", "°C")

@@ -1,6 +1,5 @@
 """From what a file says to a checked `Weather`. What is certain is mended, with a note, and the rest is refused."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +12,10 @@ from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather import alignment, components, extras, gaps, typical, units
 from layoutopt.weather.clock import is_standard_time, longitude_offset_h, offset_name
 from layoutopt.weather.model import MONTH_OF_DAY, YEAR_H, Weather
-from layoutopt.weather.monthly import climate_of, from_monthly, monthly_temperatures_c
+from layoutopt.weather.monthly import climate_of, monthly_temperatures_c
+from layoutopt.weather.monthly_table import from_table
 from layoutopt.weather.record import LIGHT, MonthlyRecord, Record, Station
-from layoutopt.weather.sun import SunPath, course, lit_part, sun_vectors
+from layoutopt.weather.sun import SunPath, course, equation_of_time_h, lit_part, sun_vectors
 from layoutopt.weather.timeline import Timeline, lay_out
 
 _MAX_STRAY_SHARE = 0.01
@@ -30,7 +30,7 @@ class _Reading:
         self.notes = [*record.notes, *self.line.notes]
         self.clock_h = longitude_offset_h(site.lon) if self.line.clock_h is None else self.line.clock_h
         self.found_h: float | None = None
-        self.time_h = self.line.middle_h - self.clock_h
+        self.time_h = self.line.middle_h - self.clock_h - record.is_solar_time * equation_of_time_h(self.line.middle_h)
 
     def say(self, code: str, **values: Any) -> None:
         self.notes.append(note(code, file=self.name, **values))
@@ -41,6 +41,10 @@ class _Reading:
     def light_w_m2(self) -> dict[str, Array]:
         """Every component that the file has, as years by steps."""
         raw = {quantity: grid for quantity, grid in self.line.values.items() if quantity in LIGHT}
+        kept = components.without_empty_months(raw, self.line.step_h)
+        if empty := [quantity.upper() for quantity in raw if quantity not in kept]:
+            self.say("weather-column-empty", columns=" and ".join(empty))
+        raw = kept
         if "ghi" not in raw and not ("dhi" in raw and len(raw) > 1):
             raise InputError(f"No light in {self.name}: its global light is missing in every row. Check the column.")
         key, sun = "ghi" if "ghi" in raw else "dhi", self.course()
@@ -63,8 +67,15 @@ class _Reading:
         years = [{q: grid[i] for q, grid in light.items()} for i in full] if len(full) > 1 else []
         lags = [alignment.measure(year, sun) for year in years or [typical.merged(light, key)]]
         lag = alignment.Lag(np.concatenate([lag.minutes for lag in lags]), max(lag.tolerance_min for lag in lags))
+        months = None if years else alignment.by_month(typical.merged(light, key), sun, lag, line.is_pieced)
+        if months is not None:
+            lag = alignment.Lag(np.full(12, np.median(months)), 60 if line.clock_h is not None else 30)
         minutes = alignment.correction_min(self.name, lag, doubt_min, is_stated)
-        self.time_h = self.time_h + minutes / 60
+        if months is None:
+            self.time_h = self.time_h + minutes / 60
+        else:
+            self.time_h = self.time_h + np.repeat(months[MONTH_OF_DAY], round(24 / line.step_h)) / 60
+            self.say("weather-months-moved", most_min=np.abs(months - minutes).max())
         moved = {"minutes": abs(minutes), "direction": "later" if minutes > 0 else "earlier"}
         if line.clock_h is not None and abs(minutes) not in (0, doubt_min):
             self.say("weather-clock-moved", **moved)
@@ -94,7 +105,7 @@ class _Reading:
         stated, climate = self.settings.temp_unit or self.record.columns["temp"].unit, atlas.climate_at(*self.site[:2])
         air_c, unit = units.air_temperature_c(self.name, self.line.values["temp"], stated, climate and climate.temp_c)
         if unit != (stated or "C"):
-            self.say("weather-temperature-unit", unit="°F" if unit == "F" else "kelvin")
+            self.say("weather-temperature-unit", unit=units.TEMP_NAMES[unit])
         return {"temp": air_c}
 
     def air_c(self, temp_c: Array | None, sun: SunPath) -> Array:
@@ -127,6 +138,17 @@ class _Reading:
         light = components.without_dead_sensors(light | {"ghi": components.global_light(light, up)})
         return light | ({} if own is None else {"own_ghi": own})
 
+    def closed(self, year: dict[str, Array], up: Array) -> dict[str, Array]:
+        """The year, if its components add up or may be done without."""
+        try:
+            self.notes += components.closure_notes(self.name, year, up)
+        except InputError:
+            if not self.record.are_parts_optional:
+                raise
+            self.say("weather-parts-dropped")
+            return {quantity: values for quantity, values in year.items() if quantity not in ("dni", "dhi")}
+        return year
+
     def complete(self, year: dict[str, Array], sun: SunPath, up: Array, top_w_m2: Array) -> tuple[Array, Array, Array]:
         """GHI, DNI and DHI with no gaps."""
         step_h, is_day = self.line.step_h, top_w_m2 > 0
@@ -156,7 +178,7 @@ class _Reading:
         others = {quantity: grid for quantity, grid in self.line.values.items() if quantity in extras.EXTRAS}
         year = self.one_year(self.sound(light, up, top_w_m2) | self.temperatures() | others, top_w_m2)
         self.refuse_stray_light(year["ghi"], sun)
-        self.notes += components.closure_notes(self.name, year, up)
+        year = self.closed(year, up)
         ghi, dni, dhi = (np.where(lit > 0, part, 0.0) for part in self.complete(year, sun, up, top_w_m2))
         air_c = self.air_c(year.get("temp"), sun)
         series = self.time_h % YEAR_H, vectors, ghi, dni, dhi, air_c
@@ -167,7 +189,7 @@ class _Reading:
         """The site's standard time: the stated one, else the file's clock, unless that is UTC or far from the sun's."""
         clock_h = self.found_h if self.line.clock_h is None else self.line.clock_h
         is_utc = clock_h == 0 and "/" not in (self.settings.timezone or "").replace("Etc/", "")
-        known = (self.site.utc_offset_h, None if is_utc else clock_h)
+        known = (self.site.utc_offset_h, None if is_utc or self.record.is_solar_time else clock_h)
         return next((hours for hours in known if hours is not None and is_standard_time(hours, self.site.lon)), None)
 
 
@@ -178,6 +200,5 @@ def _span(hours: float) -> dict[str, Any]:
 def build(record: Record | MonthlyRecord, site: Station, settings: WeatherSettings) -> Weather:
     """The typical year that a file holds, at its own site or, if it has none, at the one given."""
     if isinstance(record, MonthlyRecord):
-        sums = record.ghi_kwh_m2, record.dhi_kwh_m2, record.temp_c
-        return replace(from_monthly(record.name, site.lat, site.lon, *sums), has_horizon=record.has_horizon)
+        return from_table(record, site, settings)
     return _Reading(record, site, settings).weather()

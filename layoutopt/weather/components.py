@@ -6,7 +6,9 @@ import pvlib
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.model.note import Note, note
+from layoutopt.weather.model import MONTH_DAYS, MONTH_OF_DAY
 
+_LIT_MONTH_KWH = 15.0
 _LOW_SUN = 0.065  # the cosine of the zenith below which a beam cannot be told from its horizontal part
 _NOTED_MISMATCH, _REFUSED_MISMATCH = 0.03, 0.10
 
@@ -18,6 +20,29 @@ def global_light(light: dict[str, Array], up: Array) -> Array:
     ghi, total = light.get("ghi", nothing), beam + light.get("dhi", nothing)
     # Where a logger wrote zeros for all three, the parts know no more than the whole.
     return np.where(np.isnan(ghi) & ((total > 0) | (up <= 0) | ("ghi" not in light)), total, ghi)
+
+
+def without_empty_months(light: dict[str, Array], step_h: float) -> dict[str, Array]:
+    """NaN for a component through each month in which it is only zeros, though the others show light for it.
+
+    The values are years by steps. A component with nothing left is dropped.
+    """
+    starts = (np.cumsum(MONTH_DAYS) - MONTH_DAYS) * round(24 / step_h)
+    kwh = {q: np.add.reduceat(np.nan_to_num(grid), starts, axis=1) * step_h / 1000 for q, grid in light.items()}
+    ghi, dhi = kwh.get("ghi", 0), kwh.get("dhi", 0)
+    beam = np.where(ghi > 1.05 * dhi, ghi, 0)
+    others = {"ghi": np.minimum(dhi, kwh.get("dni", kwh.get("bhi", 0))), "dhi": ghi, "dni": beam, "bhi": beam}
+    empty = {
+        q: (kwh[q] == 0) & ((others[q] > _LIT_MONTH_KWH) | (not kwh[q].any() and np.any(others[q]))) for q in light
+    }
+    if (
+        "ghi" in light
+        and any(not kwh[q].any() for q in light.keys() & {"dni", "bhi"})
+        and np.sum(dhi) > 0.95 * np.sum(ghi)
+    ):
+        empty |= {q: np.ones_like(kwh[q], bool) for q in light if q != "ghi"}  # the global light, copied as diffuse
+    month = np.repeat(MONTH_OF_DAY, round(24 / step_h))
+    return {q: np.where(empty[q][:, month], np.nan, grid) for q, grid in light.items() if not empty[q].all()}
 
 
 def without_dead_sensors(light: dict[str, Array]) -> dict[str, Array]:

@@ -16,6 +16,8 @@ from layoutopt.errors import InputError
 from layoutopt.geo import atlas
 from layoutopt.geo.vectors import sun_vector
 from layoutopt.model.note import note
+from layoutopt.settings.weather import ClimateName
+from layoutopt.weather.climate import fitted_ghi_kwh_m2, monthly_clearness
 from layoutopt.weather.model import MONTH_DAYS, MONTH_OF_DAY, YEAR_H, Weather
 
 _DAYS = np.arange(1, 366)
@@ -26,6 +28,7 @@ EXTRATERRESTRIAL_W_M2 = pvlib.irradiance.get_extra_radiation(_DAYS)
 _LINKE_TURBIDITY = 3.0
 _MAX_CLEARNESS = 0.85
 _DAILY_SWING_C = 4.0
+_MERRA_WEIGHT = 0.75  # its seasons, from five years only, are rougher than real ones, and a clear sky's are too smooth
 
 
 def _by_month(daily: Array) -> Array:
@@ -84,6 +87,11 @@ def monthly_temperatures_c(climate: atlas.Climate) -> Array:
 
 def _sun(lat: float) -> Array:
     return sun_vector(lat, _DECLINATION_DEG[:, None], _HOURS)
+
+
+def extraterrestrial_kwh_m2(lat: float) -> Array:
+    """Each month's light on a level plane above the atmosphere."""
+    return _by_month(EXTRATERRESTRIAL_W_M2 * np.maximum(_sun(lat)[..., 2], 0).sum(axis=1)) / 1000
 
 
 def from_monthly(
@@ -156,16 +164,24 @@ def _clear_sky_shares(lat: float) -> Array:
     return np.bincount(MONTH_OF_DAY[day], clear, 12) / clear.sum()
 
 
+def _fitted_months_kwh_m2(cell: atlas.Climate) -> Array:
+    clearness, top_kwh_m2 = monthly_clearness(cell), extraterrestrial_kwh_m2(cell.lat)
+    shares = _clear_sky_shares(cell.lat)
+    if clearness is not None:
+        shares = shares + _MERRA_WEIGHT * (clearness * top_kwh_m2 / (clearness @ top_kwh_m2) - shares)
+    return np.minimum(fitted_ghi_kwh_m2(cell) * shares, _MAX_CLEARNESS * top_kwh_m2)
+
+
 @functools.lru_cache(maxsize=16)
-def _cell_year(climate: atlas.Climate) -> Weather:
-    ghi = climate.ghi_kwh_m2 * _clear_sky_shares(climate.lat)
+def _cell_year(cell: atlas.Climate, climate: ClimateName) -> Weather:
+    ghi = cell.ghi_kwh_m2 * _clear_sky_shares(cell.lat) if climate == "gldas" else _fitted_months_kwh_m2(cell)
     notes = [note("climate-estimate")]
-    if climate.is_borrowed:
+    if cell.is_borrowed:
         notes.append(note("climate-borrowed"))
-    year = from_monthly("builtin", climate.lat, climate.lon, ghi, None, monthly_temperatures_c(climate))
+    year = from_monthly("builtin", cell.lat, cell.lon, ghi, None, monthly_temperatures_c(cell))
     return replace(year, notes=tuple(notes), origin="builtin")
 
 
-def builtin_weather(lat: float, lon: float) -> Weather:
-    """The built-in climate: the cell's yearly light, shared among the months as a clear sky's is."""
-    return _cell_year(climate_of(lat, lon))
+def builtin_weather(lat: float, lon: float, climate: ClimateName = "fitted") -> Weather:
+    """The built-in climate. With `gldas` the light is uncorrected, and is shared among the months as a clear sky's."""
+    return _cell_year(climate_of(lat, lon), climate)

@@ -12,6 +12,7 @@ import urllib.parse
 import urllib.request
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import platformdirs
 
@@ -28,15 +29,23 @@ TIMEOUT_S = 60.0
 RETRY_WAITS_S = (0.5, 1.0, 2.0, 4.0, 8.0)
 TURN_S = 0.05
 """One call at most starts in each such span. PVGIS allows 30 a second from one address."""
-_BUSY = (429, 502, 503, 504, 529)
+EXACT_DIGITS = 5
+"""A metre, for a place that rounding has put in the sea."""
+_NO_ANSWER = 0
+_SEA = "over the sea"
+_MAX_TIMEOUTS = 2
 _MAX_WAIT_S = 60.0
 _MAX_BYTES = 2**25
 _OTHERWISE = "or give --weather a file or builtin"
 
 
-def rounded(lat: float, lon: float) -> tuple[float, float]:
+class AtSeaError(InputError):
+    """PVGIS takes a place for sea."""
+
+
+def rounded(lat: float, lon: float, digits: int = 2) -> tuple[float, float]:
     """The place that is asked for: to about a kilometre, a fifth of PVGIS's grid, so that neighbours share a reply."""
-    return round(lat, 2) + 0.0, round((lon + 180) % 360 - 180, 2) + 0.0
+    return round(lat, digits) + 0.0, round((lon + 180) % 360 - 180, digits) + 0.0
 
 
 def _wait_for_turn(folder: Path) -> None:
@@ -57,42 +66,70 @@ def _wait_for_turn(folder: Path) -> None:
         return
 
 
-def _call(url: str, folder: Path) -> tuple[int, bytes, str]:
-    """The status, the body and the Retry-After header."""
+class _Reply(NamedTuple):
+    status: int
+    text: str
+    """The body or, where there was no answer, the reason."""
+    retry_after: str = ""
+    is_timeout: bool = False
+
+    @property
+    def may_pass(self) -> bool:
+        """Whether the fault is the network's or the service's, so that the same call may yet succeed."""
+        return self.status in (_NO_ANSWER, 408, 429) or self.status >= 500
+
+
+def _call(url: str, folder: Path) -> _Reply:
     _wait_for_turn(folder)
-    request = urllib.request.Request(url, headers={"User-Agent": f"layoutopt/{__version__}"})
     try:
+        request = urllib.request.Request(url, headers={"User-Agent": f"layoutopt/{__version__}"})
         try:
             reply = urllib.request.urlopen(request, timeout=TIMEOUT_S)
         except urllib.error.HTTPError as error:
             reply = error
         with reply:
-            return reply.status, reply.read(_MAX_BYTES), reply.headers.get("Retry-After", "")
-    except (OSError, http.client.HTTPException, ValueError) as error:
-        raise TemporaryError(
-            f"PVGIS cannot be reached: {url.partition('?')[0]} gave '{getattr(error, 'reason', error)}'. "
-            f"Check the network and weather.pvgis_url, {_OTHERWISE}."
-        ) from None
+            text = decode(reply.read(_MAX_BYTES))
+            if reply.status == 200 and _is_cut_short(text):
+                return _Reply(_NO_ANSWER, "a reply that was cut short")
+            return _Reply(reply.status, text, reply.headers.get("Retry-After", ""))
+    except (http.client.InvalidURL, ValueError) as error:
+        raise InputError(f"PVGIS cannot be called: weather.pvgis_url gave '{error}'. Correct it.") from None
+    except (OSError, http.client.HTTPException) as error:
+        reason = getattr(error, "reason", error)
+        return _Reply(_NO_ANSWER, str(reason), is_timeout=isinstance(reason, TimeoutError))
+
+
+def _is_cut_short(text: str) -> bool:
+    """A connection that drops within the body raises nothing where the body's length was not stated."""
+    return not text.strip() or (pvgis_json.matches(text) and text.count("{") > text.count("}"))
 
 
 def _fetch(url: str, place: str, folder: Path) -> str:
-    status, body, after = _call(url, folder)
+    replies = [_call(url, folder)]
     for wait_s in RETRY_WAITS_S:
-        if status not in _BUSY:
+        if not replies[-1].may_pass or sum(reply.is_timeout for reply in replies) == _MAX_TIMEOUTS:
             break
+        after = replies[-1].retry_after
         time.sleep(min(float(after), _MAX_WAIT_S) if after.isdecimal() else wait_s)
-        status, body, after = _call(url, folder)
-    text = decode(body)
-    if status in _BUSY:
-        tries = len(RETRY_WAITS_S) + 1
-        raise TemporaryError(f"PVGIS is busy: it answered {status} to {tries} tries. Try again later, {_OTHERWISE}.")
+        replies.append(_call(url, folder))
+    status, text = replies[-1][:2]
+    if status == _NO_ANSWER:
+        raise TemporaryError(
+            f"PVGIS cannot be reached: {url.partition('?')[0]} gave '{text}' to the last of {len(replies)} tries. "
+            f"Check the network and weather.pvgis_url, {_OTHERWISE}."
+        )
+    if replies[-1].may_pass:
+        raise TemporaryError(
+            f"PVGIS is busy: it answered {status} to {len(replies)} tries. Try again later, {_OTHERWISE}."
+        )
     if status == 200 and pvgis_json.matches(text):
         return text
     with contextlib.suppress(ValueError, LookupError, TypeError):
         message = str(json.loads(text)["message"]).rstrip(". ")[:200]
-        raise InputError(f"PVGIS has no weather for {place}: it says '{message}'. Check the place, {_OTHERWISE}.")
+        kind = AtSeaError if _SEA in message.lower() else InputError
+        raise kind(f"PVGIS has no weather for {place}: it says '{message}'. Check the place, {_OTHERWISE}.")
     sent = "a web page" if text.lstrip().startswith("<") else "something else"
-    raise InputError(
+    raise (TemporaryError if status == 200 else InputError)(
         f"PVGIS sent no weather: it answered with status {status} and {sent}, as it or a proxy does when it rejects "
         f"a request. Check weather.pvgis_url and try again later, {_OTHERWISE}."
     )
@@ -117,16 +154,26 @@ def _keep(path: Path, text: str) -> None:
         Path(partial).unlink(missing_ok=True)
 
 
-def typical_year(lat: float, lon: float, settings: WeatherSettings) -> Weather:
-    """PVGIS's typical year for a place, from the cache if it is there."""
-    query = urllib.parse.urlencode({"lat": f"{lat:.2f}", "lon": f"{lon:.2f}", "outputformat": "json"})
+def _spelled(lat: float, lon: float) -> tuple[str, str]:
+    digits = 2 if (lat, lon) == rounded(lat, lon) else EXACT_DIGITS
+    return f"{lat:.{digits}f}", f"{lon:.{digits}f}"
+
+
+def cache_path(lat: float, lon: float, settings: WeatherSettings) -> Path:
+    """Where the reply for a place is kept."""
     folder = Path(settings.cache_dir).expanduser() if settings.cache_dir else platformdirs.user_cache_path("layoutopt")
     service = hashlib.sha256(settings.pvgis_url.encode()).hexdigest()[:8]
-    path = folder / f"pvgis_{lat:.2f}_{lon:.2f}_{service}.json"
+    return folder / f"pvgis_{'_'.join(_spelled(lat, lon))}_{service}.json"
+
+
+def typical_year(lat: float, lon: float, settings: WeatherSettings) -> Weather:
+    """PVGIS's typical year for a place, from the cache if it is there."""
+    (north, east), path = _spelled(lat, lon), cache_path(lat, lon, settings)
+    query = urllib.parse.urlencode({"lat": north, "lon": east, "outputformat": "json"})
     with contextlib.suppress(OSError, InputError):  # a damaged copy is fetched again
         return _weather(decode(path.read_bytes()), settings.max_gap_h)
     url = settings.pvgis_url + ("&" if "?" in settings.pvgis_url else "?") + query
-    text = _fetch(url, f"latitude {lat:.2f}, longitude {lon:.2f}", folder)
+    text = _fetch(url, f"latitude {north}, longitude {east}", path.parent)
     weather = _weather(text, settings.max_gap_h)
     try:
         _keep(path, text)

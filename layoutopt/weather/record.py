@@ -46,6 +46,10 @@ class Record:
     """Whether the values are of moments, as a satellite's are, and not means."""
     notes: tuple[Note, ...] = ()
     has_horizon: bool = False
+    is_solar_time: bool = False
+    """Whether the clock follows the equation of time."""
+    are_parts_optional: bool = False
+    """Whether DNI and DHI come from models of their own, so that GHI alone serves if they do not add up."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +57,10 @@ class MonthlyRecord:
     """A file of monthly sums, as twelve means over its years."""
 
     name: str
-    site: Station
-    ghi_kwh_m2: Array
-    dhi_kwh_m2: Array | None
-    temp_c: Array | None
+    site: Station | None
+    columns: dict[str, Column]
+    """ghi, and perhaps dhi and temp."""
+    is_daily: bool = False
+    """Whether the rows were days, so that an energy is that of a mean day."""
+    notes: tuple[Note, ...] = ()
     has_horizon: bool = False

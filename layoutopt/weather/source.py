@@ -1,6 +1,7 @@
 """The weather for any place, from whichever source the settings name."""
 
 import functools
+import os
 from pathlib import Path
 from typing import Self, TypeVar
 
@@ -74,13 +75,25 @@ class WeatherSource:
             raise SettingsError(f"No such place: latitude {lat:g}, longitude {lon:g}. Give degrees, latitude first.")
         if self._path is None:
             if self._kind == "pvgis":
-                return moved(self._modelled(*pvgis.rounded(lat, lon)), lat, lon)
-            weather = self._modelled(lat, lon) if self.settings.monthly_ghi else builtin_weather(lat, lon)
+                return moved(self._from_pvgis(lat, lon), lat, lon)
+            climate = self.settings.climate
+            weather = self._modelled(lat, lon) if self.settings.monthly_ghi else builtin_weather(lat, lon, climate)
             return weather, list(weather.notes)
         path = self._folder.nearest(lat, lon) if self._folder else self._path
         own = self._folder is not None or _checked(self._record(path)).site is not None
         weather, notes = moved(_checked(self._year(path, None if own else Station(lat, lon))), lat, lon)
         return weather, notes + (self._folder.notes if self._folder else [])
+
+    def _from_pvgis(self, lat: float, lon: float) -> Weather:
+        near, exact = pvgis.rounded(lat, lon), pvgis.rounded(lat, lon, pvgis.EXACT_DIGITS)
+        if os.path.isfile(pvgis.cache_path(*exact, self.settings)):  # noqa: PTH113 (no error from an unreadable folder)
+            return self._modelled(*exact)
+        try:
+            return self._modelled(*near)
+        except pvgis.AtSeaError:
+            if exact == near:  # otherwise rounding may have moved a place on the coast into the sea
+                raise
+        return self._modelled(*exact)
 
     def _own_site(self, lat: float | None, lon: float | None) -> tuple[Weather, list[Note]]:
         path = self._path if self._folder is None else self._folder.paths[0] if len(self._folder.paths) == 1 else None

@@ -30,12 +30,18 @@ class SunPath(NamedTuple):
         return self.level + self.swing * np.cos(self.hour_angle)
 
 
+def equation_of_time_h(time_h: Array) -> Array:
+    """How far true solar time is ahead of mean solar time."""
+    days = np.arange(367)
+    return np.interp(time_h % YEAR_H / 24 + 0.5, days, pvlib.solarposition.equation_of_time_spencer71(days)) / 60
+
+
 def course(lat: float, lon: float, time_h: Array) -> SunPath:
     """The sun's course by Spencer's series: good to a minute, which serves for checks, and cheap."""
     days = np.arange(367)
     day = time_h % YEAR_H / 24 + 0.5
     declination = np.interp(day, days, pvlib.solarposition.declination_spencer71(days))
-    solar_h = time_h + lon / 15 + np.interp(day, days, pvlib.solarposition.equation_of_time_spencer71(days)) / 60
+    solar_h = time_h + lon / 15 + equation_of_time_h(time_h)
     return SunPath(
         np.sin(np.radians(lat)) * np.sin(declination),
         np.cos(np.radians(lat)) * np.cos(declination),

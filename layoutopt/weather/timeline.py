@@ -36,6 +36,8 @@ class Timeline:
     is_labelled: bool
     """Whether it is known which part of its interval a stamp names."""
     notes: tuple[Note, ...]
+    is_pieced: bool
+    """Whether it is one year whose months were taken from several."""
 
 
 def _steady(record: Record, settings: WeatherSettings, step_min: int) -> tuple[Array, float | None, list[Note]]:
@@ -119,4 +121,5 @@ def lay_out(record: Record, settings: WeatherSettings) -> Timeline:
     step_h, row_h = (step_s / 3600 if pieces == 1 else 1.0), row_min / 60
     first_h = phase_s / 3600 + (is_end + _TO_MIDDLE[label] - 0.5) * row_h + step_h / 2 + record.shift_h
     middle_h = first_h + np.arange(round(YEAR_H / step_h)) * step_h
-    return Timeline(values, step_h, row_h, clock_h, middle_h, label is not None, tuple(notes))
+    is_pieced = len(years) == 1 and len(np.unique(year)) > 3
+    return Timeline(values, step_h, row_h, clock_h, middle_h, label is not None, tuple(notes), is_pieced)

@@ -13,9 +13,11 @@ _POWERS_W = {"W/m2": 1.0, "kW/m2": 1000.0}
 _ENERGIES_WH = {"Wh/m2": 1, "kWh/m2": 1e3, "J/m2": 1 / 3600, "kJ/m2": 1 / 3.6, "MJ/m2": 1e3 / 3.6, "J/cm2": 10 / 3.6}
 _CODES = (6999, 7999, 9999, 9999.9, 99999, 999999)
 _CLEAR_DAY = (0.5, 0.92)  # a clear day's share of the light above the atmosphere, anywhere on land
+_DULL_DAY, _CLEAR_NOON = 0.25, 0.5
 _MAX_SEASON_RATIO = 1.8
 _MAX_W_M2 = 2000.0
 _AIR_C = (-70.0, 60.0)
+TEMP_NAMES = {"F": "°F", "K": "kelvin"}
 
 
 def light_unit(header: str) -> str | None:
@@ -24,7 +26,8 @@ def light_unit(header: str) -> str | None:
     >>> light_unit("GHI (W/m^2)"), light_unit("ghi_kwh_m2"), light_unit("G [MJ m-2]"), light_unit("GHI")
     ('W/m2', 'kWh/m2', 'MJ/m2', None)
     """
-    match = re.search(r"(?<![a-z])([km]?(?:wh|w|j))[ /_.·*]*(c?m)(?![a-z])", header.lower())
+    text = re.sub(r"w[-. ]?hr?\b", "wh", header.lower()).replace("mj/hr", "mj/m2")  # as NASA POWER spells them
+    match = re.search(r"(?<![a-z])([km]?(?:wh|w|j))[ /_.·*]*(c?m)(?![a-z])", text)
     return next((u for u in _POWERS_W | _ENERGIES_WH if match and u.lower() == f"{match[1]}/{match[2]}2"), None)
 
 
@@ -37,7 +40,7 @@ def temp_unit(header: str) -> str | None:
 
 def factor(unit: str, step_h: float) -> float:
     """The mean W/m² that one of this unit in each step amounts to."""
-    return _POWERS_W.get(unit) or _ENERGIES_WH[unit] / step_h
+    return _POWERS_W.get(unit) or _ENERGIES_WH[unit.removesuffix("/day")] / (24 if unit.endswith("/day") else step_h)
 
 
 def without_codes(light: Array) -> Array:
@@ -71,7 +74,11 @@ def checked_light_unit(name: str, ghi: Array, top_w_m2: Array, stated: str | Non
         )
     fits = [u for u in _POWERS_W | _ENERGIES_WH if _CLEAR_DAY[0] <= clear * factor(u, step_h) <= _CLEAR_DAY[1]]
     unit = stated or "W/m2"
-    if unit in fits:
+    # Where no whole day is clear, some noons still are. An hourly unit cannot be an energy taken for a power.
+    noons = np.nan_to_num(days).max(axis=2) / np.maximum(top_w_m2.reshape(365, per_day).max(axis=1), 1)
+    has_clear_noons = np.quantile(noons[usable], 0.98) * factor(unit, step_h) >= _CLEAR_NOON
+    least = _DULL_DAY if has_clear_noons else 0.34 if stated and step_h == 1 else _CLEAR_DAY[0]
+    if least <= clear * factor(unit, step_h) <= _CLEAR_DAY[1]:
         return unit
     if not stated and len({round(factor(u, step_h), 6) for u in fits}) == 1:
         return fits[0]

@@ -12,7 +12,7 @@ from layoutopt.settings import load_settings
 from layoutopt.weather.model import Weather
 from layoutopt.weather.monthly import builtin_weather
 
-GRANJERA = builtin_weather(41.23, -1.35)
+GRANJERA = builtin_weather(41.23, -1.35, "gldas")
 MOUNTS = ("tracker-1v", "fixed-2v", "dome-1v")
 PAPER = {
     "energy.sky": "isotropic",

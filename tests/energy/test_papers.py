@@ -10,8 +10,8 @@ from layoutopt.weather.monthly import builtin_weather
 from tests.energy.plants import PAPER, Plant, angles, moments
 
 WIDTH_M = Plant("fixed-2v").mount.width_m
-AGUASCALIENTES = builtin_weather(21.88, -102.3)
-GENEVA = builtin_weather(46.25, 6.13)
+AGUASCALIENTES = builtin_weather(21.88, -102.3, "gldas")
+GENEVA = builtin_weather(46.25, 6.13, "gldas")
 
 
 def paper_plant(free=0.383, length=20, front=0.0, tilt=20, azimuth=180, **energy):

@@ -193,7 +193,7 @@ def test_missing_temperatures_come_from_the_climate(read, files, year):
         (lambda y: y[:"2021-12-20"], "A gap.*21 December"),
         (lambda y: y.assign(dni=y.dhi, dhi=y.dni), "does not add up"),
         (lambda y: y.assign(dni=y.dni / 1000), "does not add up"),
-        (lambda y: y.assign(ghi=0), "No light"),
+        (lambda y: y.assign(ghi=0, dni=0, dhi=0), "No light"),
         (lambda y: y.assign(temp_air=y.temp_air * 10), "Wrong unit of temperature"),
         (lambda y: pd.concat([y, y.loc["2021-06-01"] / 2]), "Repeated times.*2021-06-01"),
         (lambda y: y.rename({y.index[99]: y.index[99] + pd.Timedelta("25min")}), "Uneven time step.*01-05 03:25"),

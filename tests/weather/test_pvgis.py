@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from layoutopt.errors import InputError
+from layoutopt.errors import InputError, TemporaryError
 from layoutopt.settings.weather import WeatherSettings
 from layoutopt.weather import pvgis
 from layoutopt.weather.source import WeatherSource
@@ -67,21 +67,37 @@ def test_a_year_is_fetched_once(service, good, year):
 
 
 @pytest.mark.parametrize(
-    ("reply", "cause"),
+    ("reply", "cause", "calls", "is_temporary"),
     [
-        (SEA, "no weather for latitude 36.10.*over the sea"),
-        ((200, b"<html>Request Rejected</html>"), "status 200 and a web page"),
-        ((200, b'{"inputs": {"loc'), "Broken JSON in the reply of PVGIS"),
-        ((529, b""), "busy: it answered 529 to 3 tries"),
-        ((500, b"oops"), "status 500"),
-        ((None, b""), "cannot be reached"),
+        (SEA, "no weather for latitude 36.10.*over the sea", 1, False),
+        ((404, b"no"), "status 404", 1, False),
+        ((200, b'{"inputs": {"loc"}}'), "Broken JSON in the reply of PVGIS", 1, False),
+        ((200, b"<html>Request Rejected</html>"), "status 200 and a web page", 1, True),
+        ((200, b'{"inputs": {"loc'), "cut short", 3, True),
+        ((529, b""), "busy: it answered 529 to 3 tries", 3, True),
+        ((500, b'{"message": "oops"}'), "answered 500", 3, True),
+        ((None, b""), "cannot be reached", 3, True),
     ],
 )
-def test_errors_are_explained_and_not_kept(service, reply, cause):
+def test_errors_are_explained_and_not_kept(service, reply, cause, calls, is_temporary):
     service.replies = [reply]
-    with pytest.raises(InputError, match=cause):
+    with pytest.raises(InputError, match=cause) as error:
         service.source().at(36.1, -79.95)
+    assert (len(service.calls), isinstance(error.value, TemporaryError)) == (calls, is_temporary)
     assert not list(service.cache.iterdir())
+
+
+def test_a_dropped_connection_and_half_a_reply_are_tried_again(service, good):
+    service.replies = [(None, b""), (200, good[1][:9999]), good]
+    assert service.source().at(36.1, -79.95)[0].name == "pvgis"
+
+
+def test_a_place_that_rounding_puts_in_the_sea_is_asked_for_exactly(service, good):
+    service.replies = [SEA, good]
+    for _ in range(2):  # the second time from the cache
+        assert service.source().at(36.1041234, -79.9539)[0].name == "pvgis"
+    asked = [path.removesuffix("&outputformat=json") for path, _ in service.calls]
+    assert asked == ["/tmy?lat=36.10&lon=-79.95", "/tmy?lat=36.10412&lon=-79.95390"]
 
 
 def test_a_cache_that_cannot_be_written_is_noted(service, good):

@@ -113,6 +113,13 @@ def _days(table: Table, texts: Sequence[str], order: str | None, cure: str) -> A
     return np.array([days[text] for text in texts], np.int64)
 
 
+def times_of_day(table: Table, column: int) -> Array:
+    """A column of times such as 14:30, as timedelta64[s] from midnight."""
+    texts = table.texts(column)
+    clock = _each(table, texts, _time, "time of day")
+    return np.array([int(clock[text][0]) for text in texts], "timedelta64[s]")
+
+
 def read_stamps(
     table: Table, columns: Sequence[int], order: str | None = None, cure: str = "Write dates as 2024-03-31."
 ) -> Stamps:

@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 
 from layoutopt.arrays import Array
-from layoutopt.io.tabular.dates import NO_YEAR, Stamps, month_number, read_stamps
+from layoutopt.io.tabular.dates import NO_YEAR, Stamps, month_number, read_stamps, times_of_day
 from layoutopt.io.tabular.table import Table
 
 _PARTS = {
@@ -37,7 +37,15 @@ def part_columns(table: Table) -> dict[str, int]:
     """The columns named year, month, day, doy, hour or minute."""
     names = [words(cell).removesuffix(" utc") for cell in table.header]
     found = {part: [i for i, name in enumerate(names) if re.fullmatch(known, name)] for part, known in _PARTS.items()}
-    return {part: columns[0] for part, columns in found.items() if columns}
+    parts = {part: columns[0] for part, columns in found.items() if columns}
+    if "day" in parts and "month" not in parts and "doy" not in parts and _counts_days(table, parts["day"]):
+        parts["doy"] = parts.pop("day")
+    return parts
+
+
+def _counts_days(table: Table, column: int) -> bool:
+    """Whether a column named day runs to the end of a year."""
+    return table.cut(-1).texts(column) in (["365"], ["366"])
 
 
 def _whole(table: Table, column: int, low: int, high: int, part: str) -> Array:
@@ -57,8 +65,10 @@ def _seconds(table: Table, parts: dict[str, int]) -> Array:
     hours = table.numbers(parts["hour"])
     if (wrong := (hours < 0) | (hours > 24)).any():
         raise table.fault(int(wrong.argmax()), f"{hours[wrong][0]:g} is not a valid hour. Give 0 to 24.")
-    minutes = _whole(table, parts["minute"], 0, 60, "minute") if "minute" in parts else 0
-    return (np.rint(hours * 60 + minutes) * 60).astype("timedelta64[s]")
+    minutes = table.numbers(parts["minute"]) if "minute" in parts else np.zeros(1)
+    if (wrong := (minutes < 0) | (minutes > 60)).any():
+        raise table.fault(int(wrong.argmax()), f"{minutes[wrong][0]:g} is not a valid minute. Give 0 to 60.")
+    return np.rint(np.rint(hours * 60) * 60 + minutes * 60).astype("timedelta64[s]")
 
 
 def stamps_from_parts(table: Table, parts: dict[str, int]) -> Stamps:
@@ -92,6 +102,9 @@ def find_stamps(table: Table, order: str | None = None, cure: str = "Write dates
     parts = part_columns(table)
     if not columns:
         return None
+    if columns[0] == parts.get("doy") and columns[-1] not in parts.values():
+        days = stamps_from_parts(table, {part: parts[part] for part in ("year", "doy") if part in parts}).local
+        return Stamps(days + times_of_day(table, columns[-1]), None)
     if set(columns) == set(parts.values()) and ("doy" in parts or {"month", "day"} <= set(parts)):
         return stamps_from_parts(table, parts)
     if len(columns) == 1 or _TIME_OF_DAY.match(table.cut(0, 1).texts(columns[1])[0]):
@@ -113,12 +126,17 @@ def time_columns(table: Table) -> list[int]:
     names = [words(cell) for cell in table.header] + [""] * len(cells)
     parts = part_columns(table)
     date = next((i for i, cell in enumerate(cells) if _is_date(cell, names[i])), None)
+    time = next((i for i, cell in enumerate(cells) if _TIME_OF_DAY.match(cell)), None)
+    if date is None and "doy" in parts and time is not None and time not in parts.values():
+        return [parts["doy"], time]
+    if date is None and "doy" in parts and "hour" not in parts and len(table.rows) > 366 and "year" not in parts:
+        return []  # hours that are only counted
     if date is None:
         return list(parts.values()) if "doy" in parts or {"month", "day"} <= set(parts) else []
     # A spreadsheet may drop the time of midnight alone, or add it to every date, so several rows are looked at.
     times = {text.replace("T", " ").partition(" ")[2] for text in table.cut(0, 3).texts(date) if ":" in text}
     if any(re.search("[1-9]", time) for time in times):
         return [date]
-    if (time := next((i for i, cell in enumerate(cells) if _TIME_OF_DAY.match(cell)), None)) is not None:
+    if time is not None:
         return [date, time]
     return [date, *(parts[part] for part in ("hour", "minute") if part in parts and "hour" in parts)]

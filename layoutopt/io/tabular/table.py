@@ -13,7 +13,7 @@ from layoutopt.errors import InputError
 from layoutopt.io.tabular.numbers import MISSING, is_number, shown_mark, spelled
 
 _SAMPLE = 400
-_TOTAL = re.compile(r"(grand )?(totale?|sum|summe|gesamt|mean|average):?", re.I)
+_TOTAL = re.compile(r"(grand )?(total[es]?|sum|summe|gesamt|mean|average):?", re.I)
 _TIME_LIKE = re.compile(r"\d{1,4}[-/.:]\d\d?|\d{8}|\d\d?[ -][^\W\d]{3,9}\.?[ -]\d\d")
 
 

@@ -4,26 +4,32 @@ import contextlib
 import re
 import unicodedata
 
+import numpy as np
+
 from layoutopt.errors import InputError
-from layoutopt.io.tabular import Table, time_columns, words
+from layoutopt.io.tabular import Table, month_number, time_columns, words
 from layoutopt.model.note import Note, note
 from layoutopt.weather.extras import EXTRAS, extra_unit
-from layoutopt.weather.record import Column
+from layoutopt.weather.record import LIGHT, Column
 from layoutopt.weather.units import light_unit, temp_unit
 
 _LIGHT = "(solar )?(irradiance|irradiation|radiation|rad|irr|insolation)"
 # For each quantity, its sure names and then its likely ones, which count only where no column has a sure one.
 _NAMES = {
     "ghi": (
-        f"ghi|globhor|gh|global ?(horizontal|horiz|hor)( {_LIGHT})?|allsky sfc sw dwn|globalstrahlung",
+        f"ghim?|globhor|globh|([gh] )?gh|global ?(horizontal|horiz|hor)( {_LIGHT})?|allsky sfc sw dwn|globalstrahlung",
         f"(global|glob|shortwave|sw)( {_LIGHT})?|{_LIGHT}( global)?|g|slrw|swd|sw in|swdown"
         "|(radiacion|irradiancia|rayonnement|radiacao|radiazione)( solar| globale?)?( horizontal)?",
     ),
-    "dni": (f"dni|beamnor|dn|bni|(direct|beam) ?normal( {_LIGHT})?", f"direct|beam( {_LIGHT})?"),
-    "dhi": (f"dhi|diffhor|df|dif|diffuse ?(horizontal|horiz|hor)( {_LIGHT})?|diffusstrahlung", f"diffuse( {_LIGHT})?"),
+    "dni": (f"dni|beamnor|dn|bni|g bn|allsky sfc sw dni|(direct|beam) ?normal( {_LIGHT})?", f"direct|beam( {_LIGHT})?"),
+    "dhi": (
+        f"dhi|diffhor|diffh|df|diff?m?|([gh] )?dh|allsky sfc sw diff|diffuse ?(horizontal|horiz|hor)( {_LIGHT})?"
+        "|diffusstrahlung",
+        f"diffuse( {_LIGHT})?",
+    ),
     "bhi": (f"bhi|beamhor|(direct|beam) ?horizontal( {_LIGHT})?", "(?!)"),
     "temp": (
-        "t ?2m|t ?amb|t ?air|tdry|airtc?|dry ?bulb( temp(erature)?)?|(air|ambient|amb|outdoor) ?temp(erature)?"
+        "t ?2m|t24|t ?amb|t ?air|tdry|airtc?|dry ?bulb( temp(erature)?)?|(air|ambient|amb|outdoor) ?temp(erature)?"
         "|temp(erature)? ?(air|amb|ambient|2m)|lufttemperatur|temperatura ambiente",
         "temp|temperatur[ea]?|ta?",
     ),
@@ -39,7 +45,9 @@ _NAMES = {
     "snowfall_cm": ("snow ?fall|solid precipitation|neuschnee", "(?!)"),
 }
 _PVGIS = {"g(h)": "ghi", "gb(n)": "dni", "gd(h)": "dhi"}
-_TRAILER = re.compile(r"( (avg|mean|average|[km]?(w|wh|j) ?c?m ?2|(deg ?)?[cfk]|celsius|fahrenheit|kelvin))+$")
+_TRAILER = re.compile(
+    r"( (avg|mean|average|(per )?(day|month)|[km]?(w|wh|j) ?c?m ?2|(deg ?)?[cfk]|celsius|fahrenheit|kelvin))+$"
+)
 _EXTRA_TRAILER = re.compile(r"( (avg|mean|tot|sum|m s|ms|mps|km ?h|mph|kn|knots|kg m2|[mc]?m|in|inch|h|day))+$")
 _NOT_HORIZONTAL = re.compile(r"poa|tilt|inclin|plane|\(i\)|clear", re.I)
 
@@ -51,12 +59,13 @@ def _name(cell: str) -> str:
 
 def named_columns(header: list[str]) -> dict[str, list[int]]:
     """For each quantity that a header has, the columns that may hold it."""
-    names = [_name(cell) for cell in header]
+    names = [_name(cell[:200]) for cell in header]
+    bare = [_EXTRA_TRAILER.sub("", name) for name in names]
     found = {}
     for quantity, patterns in _NAMES.items():
         for pattern in reversed(patterns):
-            bare = [_EXTRA_TRAILER.sub("", name) for name in names] if quantity in EXTRAS else names
-            if columns := [i for i, name in enumerate(bare) if re.fullmatch(pattern, name)]:
+            known = bare if quantity in EXTRAS else names
+            if columns := [i for i, name in enumerate(known) if re.fullmatch(pattern, name)]:
                 found[quantity] = columns
     return found
 
@@ -65,7 +74,7 @@ def header_row(rows: Table) -> int | None:
     """The row that names the columns of light: the last such above the data, since a title may name them too."""
     found = None
     for i, row in enumerate(rows.rows[:120]):
-        if found is not None and re.match(r"\s*\d", row[0]):
+        if found is not None and (re.match(r"\s*\d", row[0]) or month_number(row[0])):
             break
         named = named_columns(row) if len(row) > 1 and not re.match(r"\s*\d", row[0]) else {}
         if "ghi" in named or ("dhi" in named and ("dni" in named or "bhi" in named)):
@@ -91,20 +100,42 @@ def guess_notes(table: Table) -> tuple[Note, ...]:
     return tuple(note("weather-column-assumed", column=name) for name in doubtful)
 
 
+def _legend(table: Table, name: str) -> str:
+    """The title line that explains a column, as in `#GHI - Global horizontal irradiation [Wh/m2]`."""
+    lines = (" ".join(row)[:300] for row in table.title)
+    return next((line for line in lines if re.match(rf"[#\s]*{re.escape(name)}(\s+-\s|:|\s\s|\s[A-Z]{{4}})", line)), "")
+
+
+def _column(table: Table, column: int, quantity: str) -> Column:
+    name = table.header[column]
+    legend, values = _legend(table, name), table.numbers(column, gaps=True)
+    if code := re.search(r"no data value\W*?(-\d+)", legend, re.I):
+        values = np.where(values == int(code[1]), np.nan, values)
+    stated = re.findall(r"[(\[][^)\]]*[)\]]", legend)[-1:]
+    for text in (name, *(f"x {unit}" for unit in stated)):
+        parse = temp_unit if quantity == "temp" else light_unit
+        if unit := extra_unit(quantity, text) if quantity in EXTRAS else parse(text):
+            is_daily = quantity in LIGHT and re.search(r"(/|per|_|\.) ?(day|d)\b|\bd-1|daily", text, re.I)
+            return Column(values, unit + "/day" * bool(is_daily and unit not in ("W/m2", "kW/m2")))
+    return Column(values, None)
+
+
 def read_columns(table: Table) -> dict[str, Column]:
-    """The quantities in a table, each with the unit that its name states."""
+    """The quantities in a table, each with the unit that its name or a title line states."""
     found, times = {}, time_columns(table)
     header = ["" if i in times else name for i, name in enumerate(table.header)]
     for quantity, (column, *others) in named_columns(header).items():
         if quantity in EXTRAS:
             with contextlib.suppress(InputError):  # no reason to refuse a file whose light is good
-                found[quantity] = Column(table.numbers(column, gaps=True), extra_unit(quantity, table.header[column]))
+                found[quantity] = _column(table, column, quantity)
             continue
         if others:
             raise InputError(
                 f"Two columns for one quantity in {table.name}: '{table.header[column]}' and "
                 f"'{table.header[others[0]]}'. Rename or remove the one that is not meant."
             )
-        unit = (temp_unit if quantity == "temp" else light_unit)(table.header[column])
-        found[quantity] = Column(table.numbers(column, gaps=True), unit)
+        found[quantity] = _column(table, column, quantity)
+    rain, snow = found.get("precipitation_mm"), found.get("snowfall_cm")
+    if rain and snow and rain.unit == snow.unit == "kg/m2":  # liquid and solid, side by side
+        found["precipitation_mm"] = Column(rain.values + snow.values, "kg/m2")
     return found

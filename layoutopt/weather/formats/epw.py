@@ -1,18 +1,21 @@
 """EnergyPlus weather files. Hours 1 to 24 name the end of their interval, in standard time; PVGIS's are in UTC."""
 
 import contextlib
+import io
 import re
 
 import numpy as np
+import pandas as pd
+import pvlib
 
 from layoutopt.errors import InputError
-from layoutopt.io.tabular import Stamps, Table, stamps_from_parts
+from layoutopt.io.tabular import Stamps, Table, is_number, stamps_from_parts
+from layoutopt.weather.formats import library
 from layoutopt.weather.formats.header import row_starting, stated, stated_site
 from layoutopt.weather.record import Column, Record, Station
 
-_LIGHT_COLUMNS = {"ghi": 13, "dni": 14, "dhi": 15}
-_TEMP_COLUMN = 6
-_EXTRA_COLUMNS = {"wind_m_s": 21, "snow_depth_cm": 30, "precipitation_mm": 33}
+_WIDTH = 35
+_EXTRAS = {"wind_m_s": "wind_speed", "snow_depth_cm": "snow_depth", "precipitation_mm": "liquid_precipitation_depth"}
 
 
 def matches(rows: Table) -> bool:
@@ -34,9 +37,20 @@ def _is_pvgis(rows: Table) -> bool:
 
 def site(rows: Table) -> Station:
     cells = rows.rows[row_starting(rows, "location$") or 0]
+    if len(cells) == 11 and all(map(is_number, cells[5:])) and cells[9].strip() in ("5", "75") and "." in cells[6]:
+        cells = [*cells[:8], f"{cells[8]}.{cells[9].strip()}", cells[10]]  # Meteonorm may write India's zone as 5,5
     # Counted from the end where a comma in the city's name has added a cell.
     lat, lon, zone = cells[-4:-1] if len(cells) > 10 else [*cells, *[""] * 9][6:9]
     return stated_site(rows.name, lat, lon, None if _is_pvgis(rows) else zone)
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    """The rows under pvlib's names. Its times have no minutes and need four-digit years, so it is given a dummy."""
+    head = "LOCATION,,,,,,0,0,0,0\n" + "-\n" * 6 + "," * (_WIDTH - 1) + "\n"
+    body = library.published([["2001", "1", "1", "1", *row[4:]] for row in table.rows], ",", _WIDTH)
+    with library.reading(table.name, "EPW"):
+        frame: pd.DataFrame = pvlib.iotools.read_epw(io.StringIO(head + body))[0]
+    return frame
 
 
 def read(rows: Table, date_order: str | None) -> Record:
@@ -44,15 +58,17 @@ def read(rows: Table, date_order: str | None) -> Record:
     if not table.rows:
         raise InputError(f"No data in {rows.name}: there are no rows under its header. Give the whole file.")
     ends = stamps_from_parts(table, {"year": 0, "month": 1, "day": 2, "hour": 3}).local
-    is_hourly = len(ends) < 2 or ends[0] != ends[1]
+    frame, is_hourly = _frame(table), len(ends) < 2 or ends[0] != ends[1]
     if not is_hourly:  # the minute, 1 to 60, ends an interval within the hour
-        ends = ends + ((np.nan_to_num(table.numbers(4)) - 1) % 60 * 60 - 3540).astype("timedelta64[s]")
+        ends = ends + ((np.nan_to_num(library.numbers(frame, "minute", table)) - 1) % 60 * 60 - 3540).astype(
+            "timedelta64[s]"
+        )
     unit = "W/m2" if is_hourly else None  # shorter steps are found both as powers and as energies
-    columns = {name: Column(table.numbers(i, gaps=True), unit) for name, i in _LIGHT_COLUMNS.items()}
-    columns["temp"] = Column(table.numbers(_TEMP_COLUMN, gaps=True), "C")
-    for name, i in _EXTRA_COLUMNS.items():
+    columns = {name: Column(library.numbers(frame, name, table), unit) for name in ("ghi", "dni", "dhi")}
+    columns["temp"] = Column(library.numbers(frame, "temp_air", table), "C")
+    for name, column in _EXTRAS.items():
         with contextlib.suppress(InputError):
-            columns[name] = Column(table.numbers(i, gaps=True), None)
+            columns[name] = Column(library.numbers(frame, column, table), None)
     place, stamps = site(rows), Stamps(ends, None)
     if not _is_pvgis(rows):
         return Record(rows.name, place, stamps, columns, place.utc_offset_h, "end")

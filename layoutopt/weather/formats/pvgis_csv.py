@@ -1,6 +1,7 @@
-"""PVGIS's typical year and its monthly sums, as CSV.
+"""PVGIS's typical year, hourly series and monthly sums, as CSV.
 
-The typical year is in UTC, and its light is of the moment that lies the stated offset after each time.
+Times are in UTC. A satellite's light is of the moment that lies the stated offset after each time.
+In a series from a reanalysis it is the mean of the hour around that time.
 """
 
 from dataclasses import replace
@@ -10,9 +11,10 @@ import numpy as np
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.io.tabular import Table, find_stamps, is_number, month_number, number
+from layoutopt.weather.formats import sums
 from layoutopt.weather.formats.columns import header_row, read_columns
 from layoutopt.weather.formats.header import DATE_CURE, row_starting, stated, stated_site, tags
-from layoutopt.weather.record import MonthlyRecord, Record, Station
+from layoutopt.weather.record import Column, MonthlyRecord, Record, Station
 
 
 def matches(rows: Table) -> bool:
@@ -27,25 +29,29 @@ def site(rows: Table) -> Station:
 def no_horizontal_light(name: str) -> InputError:
     """The error for one of PVGIS's other products."""
     return InputError(
-        f"No horizontal light in {name}: this PVGIS file has neither G(h) nor H(h)_m. "
-        "Download the typical year (TMY), or monthly data with global horizontal irradiation."
+        f"No horizontal light in {name}: this PVGIS file has neither G(h) nor H(h)_m, nor hours at a slope of 0. "
+        "Download the typical year (TMY), hourly data on a fixed plane with slope 0, or monthly global irradiation."
     )
 
 
 def monthly_record(name: str, place: Station, month: Array, columns: dict[str, Array]) -> MonthlyRecord:
     """The mean of each month (1 to 12) over the years, from columns by PVGIS's names in lower case."""
-    count = np.bincount(month - 1, minlength=12)
-    if not count.all():
-        raise InputError(f"Part of a year: {name} has no sum for month {count.argmin() + 1}. Give all twelve months.")
-
-    def mean(values: Array) -> Array:
-        return np.bincount(month - 1, values) / count
-
     ghi = columns["h(h)_m"]
     if (ghi < 0).any():
         raise InputError(f"A missing value in {name}: one month's H(h)_m is {ghi.min():g}. Remove that row.")
-    dhi = mean(ghi * columns["kd"]) if "kd" in columns else None
-    return MonthlyRecord(name, place, mean(ghi), dhi, mean(columns["t2m"]) if "t2m" in columns else None, True)
+    found = {"ghi": Column(ghi, "kWh/m2")}
+    found |= {"dhi": Column(ghi * columns["kd"], "kWh/m2")} if "kd" in columns else {}
+    found |= {"temp": Column(columns["t2m"], "C")} if "t2m" in columns else {}
+    return replace(sums.by_month(name, place, month, found), has_horizon=True)
+
+
+def level_light(name: str, slope: str, columns: dict[str, Array]) -> dict[str, Column]:
+    """GHI and DHI from an hourly series' columns, by PVGIS's names in lower case, if its plane is level."""
+    if number(slope.partition(" ")[0]) != 0 or not ("g(i)" in columns or {"gb(i)", "gd(i)"} <= set(columns)):
+        raise no_horizontal_light(name)
+    if "g(i)" in columns:
+        return {"ghi": Column(columns["g(i)"], "W/m2")}
+    return {"ghi": Column(columns["gb(i)"] + columns["gd(i)"], "W/m2"), "dhi": Column(columns["gd(i)"], "W/m2")}
 
 
 def _without_legend(table: Table) -> Table:
@@ -74,13 +80,16 @@ def read(rows: Table, date_order: str | None) -> Record | MonthlyRecord:
     for at, row in enumerate(rows.rows[:20]):
         if "h(h)_m" in (cell.strip().lower() for cell in row):
             return _read_monthly(rows, at)
-    if (names := header_row(rows)) is None:
+    if (at_names := header_row(rows) or row_starting(rows, "time")) is None:
         raise no_horizontal_light(rows.name)
-    table = _without_legend(rows.under(names))
-    offset = tags(table.title, rows.delimiter).get("irradiance time offset", "0")
-    shift_h = stated(rows.name, "irradiance time offset", offset, -2, 2)
+    table = _without_legend(rows.under(at_names))
+    about, columns = tags(table.title, rows.delimiter), read_columns(table)
+    if header_row(rows) is None:
+        names = [name.lower().partition(" ")[0] for name in table.header]
+        in_plane = {name: table.numbers(i, gaps=True) for i, name in enumerate(names) if name.endswith("(i)")}
+        columns |= level_light(rows.name, about.get("slope", ""), in_plane)
+    shift_h = stated(rows.name, "irradiance time offset", about.get("irradiance time offset", "0"), -2, 2)
     if (stamps := find_stamps(table, date_order, DATE_CURE)) is None:
         raise InputError(f"No times in {rows.name}: it has no rows with a time(UTC). Download it again.")
-    return Record(
-        rows.name, site(rows), stamps, read_columns(table), 0.0, "middle", shift_h, is_instant=True, has_horizon=True
-    )
+    is_instant = "ERA" not in about.get("radiation database", "").upper()
+    return Record(rows.name, site(rows), stamps, columns, 0.0, "middle", shift_h, is_instant, has_horizon=True)

@@ -3,11 +3,11 @@
 As in SAM, a row with a minute is of that moment, and a row without one is the mean of the hour that it starts.
 """
 
-from layoutopt.errors import InputError
 from layoutopt.io.tabular import Table, find_stamps, is_number, part_columns
+from layoutopt.weather.formats import plain
 from layoutopt.weather.formats.columns import data_table, header_row, read_columns
 from layoutopt.weather.formats.header import DATE_CURE, site_row, stated, stated_site
-from layoutopt.weather.record import Label, Record, Station
+from layoutopt.weather.record import Label, MonthlyRecord, Record, Station
 
 
 def _about(rows: Table) -> dict[str, str]:
@@ -26,11 +26,11 @@ def site(rows: Table) -> Station:
     )
 
 
-def read(rows: Table, date_order: str | None) -> Record:
+def read(rows: Table, date_order: str | None) -> Record | MonthlyRecord:
     table = data_table(rows)
     stamps, parts = find_stamps(table, date_order, DATE_CURE), part_columns(table)
     if stamps is None:
-        raise InputError(f"No times in {rows.name}: it needs the columns Year, Month, Day and Hour. Add them.")
+        return plain.read(rows, date_order)
     clock_h = stated(rows.name, "time zone", _about(rows)["time zone"], -12, 14)
     is_instant = "minute" in parts or "hour" not in parts
     label: Label = "middle" if is_instant else "end" if table.numbers(parts["hour"]).max() == 24 else "start"

@@ -1,15 +1,26 @@
-"""NREL's TMY3. Times from 01:00 to 24:00 name the end of their hour, in standard time."""
+"""NREL's TMY3, and SolarAnywhere's files, which start with the same line. A time ends its step, in standard time."""
 
-from layoutopt.io.tabular import Table, is_number, read_stamps
+import re
+
+from layoutopt.errors import InputError
+from layoutopt.io.tabular import Table, find_stamps, is_number
+from layoutopt.io.tabular.headers import stated_offset_h
 from layoutopt.weather.formats.columns import data_table, read_columns
-from layoutopt.weather.formats.header import row_starting, stated_site
-from layoutopt.weather.record import Record, Station
+from layoutopt.weather.formats.header import above, row_starting, stated_site
+from layoutopt.weather.record import Label, Record, Station
+
+_NAMES = r"date \(mm/dd/yyyy\)|observation ?time"
+_LABELS: dict[str, Label] = {"beg": "start", "sta": "start", "mid": "middle", "cen": "middle"}
 
 
 def _station(rows: Table) -> list[str] | None:
-    """The line of id, name, state, zone, latitude, longitude and elevation."""
-    above = rows.rows[: row_starting(rows, r"date \(mm/dd/yyyy\)") or 0]
-    return next((row for row in above if len(row) >= 6 and is_number(row[-1])), None)
+    """The zone, latitude and longitude, from the line of id, name, state, these three, elevation and remarks."""
+    for row in rows.rows[: row_starting(rows, _NAMES) or 0]:
+        # A comma in the station's name adds a cell.
+        for start in range(3, 7):
+            if len(cells := row[start : start + 3]) == 3 and all(map(is_number, cells)):
+                return cells
+    return None
 
 
 def matches(rows: Table) -> bool:
@@ -17,14 +28,18 @@ def matches(rows: Table) -> bool:
 
 
 def site(rows: Table) -> Station:
-    cells = _station(rows) or []
-    # Counted from the end where a comma in the station's name has added a cell.
-    zone, lat, lon = cells[-4:-1] if len(cells) > 7 else cells[3:6]
+    zone, lat, lon = _station(rows) or []
     return stated_site(rows.name, lat, lon, zone)
 
 
 def read(rows: Table, date_order: str | None) -> Record:
     table, place = data_table(rows), site(rows)
     # The dates show their order themselves, also after a spreadsheet has turned them round.
-    stamps = read_stamps(table, [0, 1], None if len(table.rows) > 13 * 24 else "mdy")
-    return Record(rows.name, place, stamps, read_columns(table), place.utc_offset_h, "end")
+    days = len({text.partition(" ")[0] for text in table.texts(0)})
+    if (stamps := find_stamps(table, None if days > 13 else "mdy")) is None:
+        raise InputError(f"No times in {rows.name}: its first column holds no dates. Download it again.")
+    method = re.search(r"averaging method\W+(\w{3})", above(rows, len(table.title)).lower())
+    clock_h = place.utc_offset_h if (named_h := stated_offset_h(table)) is None else named_h
+    return Record(
+        rows.name, place, stamps, read_columns(table), clock_h, _LABELS.get(method[1] if method else "", "end")
+    )
