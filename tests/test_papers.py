@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pvlib import solarposition
 from pytest import approx
 
 import layoutopt
@@ -30,7 +31,8 @@ def study(name, changes=None, **flags):
 
 def rectangle(name, changes=None, **flags):
     settings = load_settings(EXAMPLES / f"{name}.toml", changes, **flags)
-    return Rectangle(settings, builtin_weather(settings.site.lat, settings.site.lon), Prices.read(settings))
+    weather = builtin_weather(settings.site.lat, settings.site.lon, settings.weather.climate)
+    return Rectangle(settings, weather, Prices.read(settings))
 
 
 def test_every_example_loads_and_is_listed():
@@ -109,9 +111,22 @@ class TestSanchezCarbajal:
         ],
     )
     def test_table_2(self, found, key, least, most):
-        """In the thousandths of d/l that the paper prints. The cheapest land uses up the whole tolerance."""
+        """In the thousandths of d/l that the paper prints. Its weather is not ours, which moves every row alike.
+
+        Most rows span less than that shift, so the span is held too: an input that had no effect would fail.
+        """
         gaps = found.sensitivity.query("setting == @key")["gap_ratio"] * 1000
         assert [round(gaps.min()), round(gaps.max())] == approx([least, most], abs=30)
+        assert 0.6 * (most - least) <= gaps.max() - gaps.min() <= 1.65 * (most - least) + 0.5
+
+    def test_table_2_as_the_papers_equations_give_it_on_this_climate(self, found):
+        """The values were worked out from equations 4 to 18 by a separate program."""
+        gaps = found.sensitivity.groupby("setting")["gap_ratio"]
+        low, high = gaps.first(), gaps.last()
+        assert found.optimum["gap_ratio"] == approx(0.395, abs=0.002)
+        assert [low["layout.tilt"], high["layout.tilt"]] == approx([0.200, 0.574], rel=0.01)
+        assert [low["costs.land_per_m2"], high["costs.land_per_m2"]] == approx([0.459, 0.290], rel=0.01)
+        assert high["study.width_to_length"] == approx(0.329, rel=0.01)
 
     def test_each_input_moves_the_gap_the_papers_way(self, found):
         gaps = found.sensitivity.groupby("setting")["gap_ratio"]
@@ -168,13 +183,25 @@ class TestWittmer:
         assert (optimum["gcr"], optimum["tilt_deg"]) == approx((1, 0))
 
     def test_3_the_best_balance_lies_between_and_closes_up_with_the_horizon(self):
-        power = rectangle("wittmer", pitch="best", tilt="best").chosen()[0].gcr
-        area = [
-            rectangle("wittmer", FIXED_AREA | {"finance.life_years": years}, pitch="best", tilt="best").chosen()[0].gcr
-            for years in (12, 16, 18)
-        ]
-        assert 0.1 < power < area[1]
-        assert 0.1 < area[0] < area[1] < area[2] < 0.9
+        """No point of a sweep may do better, by a balance worked out here from the paper's table I."""
+        plant = rectangle("wittmer")
+        sweep = [(gcr / 100, tilt) for gcr in range(10, 81, 2) for tilt in range(15, 40, 3)]
+
+        def yearly(gcr, tilt):
+            return gcr, plant.trial(Rows(plant.mount, tilt, 180, plant.mount.width_m / gcr)).sales.kwh_kwp
+
+        def balance(gcr, kwh_kwp, years, is_by_area):
+            land_m2 = 1.64 * 0.992 / 0.250 / gcr
+            return (years * (0.13 * kwh_kwp - 29 - 0.03 * land_m2) - 1500 - 8 * land_m2) / land_m2**is_by_area
+
+        swept, best = np.array([yearly(*point) for point in sweep]).T, []
+        for case in ((12, True), (16, False), (16, True), (18, True)):
+            changes = {"finance.life_years": case[0]} | (FIXED_AREA if case[1] else {})
+            rows = rectangle("wittmer", changes, pitch="best", tilt="best").chosen()[0]
+            found, most = balance(*yearly(rows.gcr, rows.tilt_deg), *case), balance(*swept, *case).max()
+            assert most <= found <= most + 0.01 * abs(most)
+            best.append(rows.gcr)
+        assert (np.diff([0.1, *best, 0.8]) > 0.05).all()
 
     @pytest.mark.parametrize("gcr", [0.1, 0.4])
     def test_4_used_energy_peaks_at_a_steeper_tilt_only_under_a_large_load(self, gcr):
@@ -200,7 +227,7 @@ class TestWittmer:
         perez = self.two_sided("rows", tilts)[:, 0]
         assert perez[0] < perez.max() < 1.001 * perez[0]
         plant = rectangle("wittmer", DOMES)
-        sky = prepare(builtin_weather(46.25, 6.13), plant.settings)
+        sky = prepare(builtin_weather(46.25, 6.13, "gldas"), plant.settings)
         dull = dataclasses.replace(sky, horizon=0 * sky.horizon)
         rows = [Rows(plant.mount, tilt, 90, plant.mount.footprint_m(tilt)) for tilt in tilts]
         assert (np.diff([annual(dull, each, plant.settings).kwh_kwp for each in rows]) < 0).all()
@@ -230,7 +257,7 @@ class TestWittmer:
         (41.23, -1.35, 25, 0, None),
     ],
 )
-def test_coppers_map_against_cast_rays(lat, lon, slope, aspect, ratio):
+def test_coppers_map_has_the_recomputed_pitches(lat, lon, slope, aspect, ratio):
     """Pitch over slant width at a tilt of 30°. With no ratio, the ground itself is in shade."""
     found = study("copper", {"study.steps": 9}, lat=lat, lon=lon, pitch="rule")
     point = found.maps["surface"].set_index(["slope_deg", "aspect_deg"]).loc[slope, aspect]
@@ -238,3 +265,35 @@ def test_coppers_map_against_cast_rays(lat, lon, slope, aspect, ratio):
     if ratio:
         assert point["ground_pitch_m"] / 2.115 == approx(ratio, abs=1e-4)
         assert point["power_kwp_m2"] == approx(0.430 / (2.115 * 1.052) / ratio, rel=1e-4)
+
+
+def pointing(from_zenith_deg, azimuth_deg):
+    lean, turn = np.radians([from_zenith_deg, azimuth_deg])
+    return np.array([np.sin(lean) * np.sin(turn), np.sin(lean) * np.cos(turn), np.cos(lean)])
+
+
+def cast_pitch(lat, azimuth, slope, aspect):
+    """How far along the ground the shadow of a row's top edge falls, in slant widths; infinite on shaded ground."""
+    # Noon itself is left out, as pvlib's formula then puts the sun in the south wherever it is.
+    hours, declination = np.radians(np.linspace(-30, 30, 60)), np.radians(-23.45 * np.sign(lat))
+    zenith = solarposition.solar_zenith_analytical(np.radians(lat), hours, declination)
+    turn = solarposition.solar_azimuth_analytical(np.radians(lat), hours, declination, zenith)
+    suns = pointing(np.degrees(zenith), np.degrees(turn)).T
+    modules, ground = pointing(30, azimuth), pointing(slope, aspect)
+    if (suns @ ground).min() <= 0:
+        return np.inf
+    along = np.cross(modules, ground) / np.linalg.norm(np.cross(modules, ground))
+    top = np.cross(along, modules)  # up the row's face, away from the ground
+    shadows = top - suns * ((top @ ground) / (suns @ ground))[:, None]
+    return max(top @ np.cross(along, ground), (shadows @ np.cross(along, ground)).max())
+
+
+@pytest.mark.parametrize(("lat", "lon", "azimuth"), [(-33.9, 151.2, 20), (41.23, -1.35, 160)])
+def test_coppers_whole_map_against_cast_rays(lat, lon, azimuth):
+    """The rows are turned off the meridian, so that a slope to the east differs from one to the west."""
+    surface = study("copper", {"study.steps": 5}, lat=lat, lon=lon, azimuth=azimuth, pitch="rule").maps["surface"]
+    cast = np.array([cast_pitch(lat, azimuth, *point) for point in surface[["slope_deg", "aspect_deg"]].to_numpy()])
+    is_free = cast < 1 / 0.2
+    assert 25 < is_free.sum() < len(cast)
+    assert surface["capped"].tolist() == (~is_free).tolist()
+    assert (surface["ground_pitch_m"][is_free] / 2.115).tolist() == approx(cast[is_free], rel=1e-3)
