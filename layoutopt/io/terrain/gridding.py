@@ -17,14 +17,16 @@ MAX_PILE_SPACING_M = 30.0
 MAX_PILE_INTERVAL_M = 1.0
 _CELL_M = (0.5, 1.0)
 _USUAL_CELLS, _MAX_CELLS = 250_000, 4_000_000
-_MAX_POINTS = 250_000
+_MAX_POINTS, _CELLS_PER_POINT = 250_000, 20
 _EDGE_CELLS = 2
 """Heights go on this far past the last triangle, so that the land on it has cells all round."""
+_MAX_CARRIED_M = 10.0
 _LINE_STEP_M = 2.0
 _BRIDGED_M = {"points": 30.0, "contours": 150.0}
 """Ground this near to a mark always has a height. Level land has few contours."""
 _SPIKE_M = 3.0
 _CLOUD_POINTS_PER_MEAN = 8
+_MEAN_SIDE_M = (1.0, 3.0)
 
 
 class Grid(NamedTuple):
@@ -43,7 +45,8 @@ def gridded(marks: Marks, window_m: Array, max_cells: int, name: str, *, is_clou
     if len(marks.points) == marks.total and (grid := _lattice(marks.points[:, 0], window_m, max_cells)):
         return grid
     corners = marks.corners[:, :2]
-    low, high = np.maximum(corners.min(axis=0), 0), np.minimum(corners.max(axis=0), window_m)
+    low = np.maximum(corners.min(axis=0) - _MAX_CARRIED_M, 0)
+    high = np.minimum(corners.max(axis=0) + _MAX_CARRIED_M, window_m)
     if (high <= low).any():
         return None
     area_m2 = (high - low).prod()
@@ -53,10 +56,13 @@ def gridded(marks: Marks, window_m: Array, max_cells: int, name: str, *, is_clou
     columns, rows = np.ceil((high - low) / cell_m).astype(int) + 2 * _EDGE_CELLS
     marks = marks.moved(np.column_stack([np.eye(2), -corner_m - cell_m / 2]) / cell_m)
     if len(marks.faces):
-        heights_m, notes = _from_faces(marks.faces, (rows, columns), name), list[Note]()
+        heights_m, notes = extended(_from_faces(marks.faces, (rows, columns), name), _EDGE_CELLS), list[Note]()
     else:
-        heights_m, notes = _from_marks(marks, (rows, columns), cell_m, name, is_cloud=is_cloud)
-    return Grid(extended(heights_m, _EDGE_CELLS), corner_m, np.full(2, cell_m), notes)
+        most = min(_MAX_POINTS, max_cells // _CELLS_PER_POINT)
+        if is_cloud or len(marks.points) > most:
+            marks = marks._replace(points=_means(marks.points[:, 0], most, cell_m)[:, None])
+        heights_m, notes = _from_marks(marks, (rows, columns), cell_m, name)
+    return Grid(heights_m, corner_m, np.full(2, cell_m), notes)
 
 
 def _lattice(points: Array, window_m: Array, max_cells: int) -> Grid | None:
@@ -98,50 +104,76 @@ def _from_faces(faces: Array, shape: tuple[int, int], name: str) -> Array:
     return bottom.reshape(shape)
 
 
-def _from_marks(
-    marks: Marks, shape: tuple[int, int], cell_m: float, name: str, *, is_cloud: bool
-) -> tuple[Array, list[Note]]:
+def _from_marks(marks: Marks, shape: tuple[int, int], cell_m: float, name: str) -> tuple[Array, list[Note]]:
     points = marks.points[:, 0]
-    if is_cloud or len(points) > _MAX_POINTS:
-        points = _means(points, min(len(points) // _CLOUD_POINTS_PER_MEAN, _MAX_POINTS), 1 / cell_m)
     is_spike = _spikes(points, cell_m)
     notes = [note("survey-spikes", name=name, count=is_spike.sum())] * bool(is_spike.any())
     interval_m = _contour_interval_m(marks)
     points = np.vstack([points[~is_spike], _along(marks.segments, max(_LINE_STEP_M / cell_m, 1))])
     try:
-        corners = spatial.Delaunay(points[:, :2]).simplices
+        mesh = spatial.Delaunay(points[:, :2])
     except (spatial.QhullError, ValueError):  # too few, or all in one line
         return np.full(shape, np.nan), notes
+    corners = mesh.simplices if interval_m else _without_rim_slivers(mesh)
     heights_m, owners = burnt(points[corners], shape)
     if not (is_inside := owners >= 0).any():
         return heights_m, notes
     if interval_m:
         heights_m = _between_contours(points, corners, owners, interval_m)
 
-    every = max(round(3 / cell_m), 1)
-    rows, columns = np.nonzero(is_inside[::every, ::every])
-    probes = every * np.column_stack([columns, rows])
-    away_m = cell_m * spatial.KDTree(points[:, :2], balanced_tree=False).query(probes)[0]
-    if len(away_m):
-        # Triangles also span what was never surveyed: a bay of the outline, a wood, the land between two fields.
-        is_far = away_m > max(8 * np.percentile(away_m, 25), _BRIDGED_M["contours" if interval_m else "points"])
-        if is_far.any():
-            is_gap = np.isin(owners, owners[probes[is_far, 1], probes[is_far, 0]])
-            # Slivers between the large triangles have no probe of their own.
-            heights_m[is_gap | ndimage.binary_closing(is_gap, iterations=every)] = np.nan
-        spacing_m = 2.5 * np.median(away_m[~is_far])  # half of a square lies within 0.4 sides of a corner
-        if not interval_m and spacing_m > MAX_PILE_SPACING_M:
-            notes.append(note("survey-sparse", name=name, spacing_m=round(spacing_m)))
+    is_gap, spacing_m = _gaps(points, is_inside, cell_m, _BRIDGED_M["contours" if interval_m else "points"])
+    heights_m[is_gap] = np.nan
+    if not interval_m and spacing_m > MAX_PILE_SPACING_M:
+        notes.append(note("survey-sparse", name=name, spacing_m=round(spacing_m)))
     if interval_m > MAX_PILE_INTERVAL_M:
         notes.append(note("contours-coarse", name=name, interval_m=round(interval_m, 2)))
-    return heights_m, notes
+    # A survey that stops at the boundary has its last points up to one spacing inside it.
+    return extended(heights_m, max(_EDGE_CELLS, min(spacing_m, _MAX_CARRIED_M) / cell_m)), notes
 
 
-def _means(points: Array, most: int, least_side: float) -> Array:
+def _gaps(points: Array, is_inside: Array, cell_m: float, bridged_m: float) -> tuple[Array, float]:
+    """The cells that were never surveyed, and the usual spacing of the points elsewhere.
+
+    Triangles also span a bay of the outline, a wood, or the land between two fields. Such a gap is wherever a circle
+    fits that is far larger than the spacing, and has no point in it.
+    """
+    every = max(round(3 / cell_m), 1)
+    rows, columns = np.nonzero(is_inside[::every, ::every])
+    if not len(rows):
+        return ~is_inside, 0.0
+    away_m = (
+        cell_m * spatial.KDTree(points[:, :2], balanced_tree=False).query(every * np.column_stack([columns, rows]))[0]
+    )
+    radius_m = max(8 * np.percentile(away_m, 25), bridged_m)
+    is_far = away_m > radius_m
+    spacing_m = 2.5 * float(np.median(away_m[~is_far]))  # half of a square lies within 0.4 sides of a corner
+    if not is_far.any():
+        return ~is_inside, spacing_m
+    is_no_centre = np.ones(is_inside.shape, bool)
+    is_no_centre[every * rows[is_far], every * columns[is_far]] = False
+    return cell_m * ndimage.distance_transform_edt(is_no_centre) < radius_m, spacing_m
+
+
+def _without_rim_slivers(mesh: spatial.Delaunay) -> Array:
+    """The triangles' corners. Those along the hull join points far apart, straight through whatever lies between."""
+    sides = mesh.points[np.roll(mesh.simplices, 1, axis=1)] - mesh.points[np.roll(mesh.simplices, -1, axis=1)]
+    lengths = np.hypot(sides[..., 0], sides[..., 1])  # each opposite a corner, as its neighbour is
+    areas = np.abs(sides[:, 0, 0] * sides[:, 1, 1] - sides[:, 0, 1] * sides[:, 1, 0])
+    longest = lengths.max(axis=1)
+    usual = np.percentile(longest, 50, weights=areas, method="inverted_cdf")
+    is_gone = np.append(np.zeros(len(longest), bool), True)  # the last stands for the outside, which is -1
+    long = np.flatnonzero(longest > 2.5 * usual)
+    beyond = mesh.neighbors[long, lengths[long].argmax(axis=1)]
+    while (is_next := is_gone[beyond] & ~is_gone[long]).any():
+        is_gone[long[is_next]] = True
+    return mesh.simplices[~is_gone[:-1]]
+
+
+def _means(points: Array, most: int, cell_m: float) -> Array:
     """The mean of the points in each square. It lies on a plane if they do, with less of their noise."""
-    side = max(math.sqrt(np.ptp(points[:, :2], axis=0).prod() / max(most, 1)), least_side)
-    if len(points) <= _MAX_POINTS:
-        side = min(side, 3 * least_side)
+    area = np.ptp(points[:, :2], axis=0).prod()
+    side = np.clip(math.sqrt(_CLOUD_POINTS_PER_MEAN * area / len(points)), *np.divide(_MEAN_SIDE_M, cell_m))
+    side = max(side, math.sqrt(area / most)) if len(points) > most else side
     squares = ((points[:, :2] - points[:, :2].min(axis=0)) // side).astype(np.int64)
     _, which, counts = np.unique(squares @ (1, squares[:, 0].max() + 1), return_inverse=True, return_counts=True)
     return np.column_stack([np.bincount(which, values) / counts for values in points.T])

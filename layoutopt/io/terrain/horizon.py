@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -62,7 +63,10 @@ def _columns(text: str, name: str) -> tuple[Array, Array]:
             raise InputError(f"{name} has only one column. Give an azimuth and an elevation in each row.")
         elevations = _angles(table, 0, "an elevation", 90)
         return np.arange(len(elevations)) * 360 / len(elevations), elevations
-    names = [words(cell) for cell in table.header]
+    if any(map(is_number, table.header[:2])):
+        row = ",".join(table.header)[:80]
+        raise InputError(f"{name}: '{row}' is neither a header nor an azimuth and an elevation. Correct it.")
+    names = ["" if "sun" in words(cell) else words(cell) for cell in table.header]
     azimuth = next((i for i, each in enumerate(names) if _AZIMUTH.search(each)), None)
     elevation = next((i for i, each in enumerate(names) if i != azimuth and _ELEVATION.search(each)), None)
     if azimuth is None or elevation is None:
@@ -80,8 +84,10 @@ def _columns(text: str, name: str) -> tuple[Array, Array]:
 
 def _body(table: Table) -> Table:
     """The data, without the legend that PVGIS puts below it, and the empty cells of its doubled tabs."""
-    for row in table.rows if any("H_hor" in row for row in table.rows[:20]) else []:
-        row[:] = filter(str.strip, row)
+    if header := next((row for row in table.rows[:20] if "H_hor" in row), None):
+        named = [i for i, cell in enumerate(header) if cell.strip()]
+        rows = [[row[i] for i in named if i < len(row)] if len(row) > len(named) else row for row in table.rows]
+        table = replace(table, rows=rows)
     last = max((i for i, row in enumerate(table.rows) if any(map(is_number, row[:2]))), default=len(table.rows))
     return table.cut(0, last + 1).body()
 

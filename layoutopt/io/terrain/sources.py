@@ -80,7 +80,7 @@ class Sources:
             return self._add_folder(unpacker.unpack(path, sniff(path)), path.name, layers, unpacker, depth + 1)
         if head.startswith(b"LASF"):
             return self._add_survey(path, "lidar", layers)
-        if head.startswith(b"SQLite format 3") and (tables := _raster_tables(path, layers)) is not None:
+        if head.startswith(b"SQLite format 3") and (tables := _raster_tables(path, layers, self._given)) is not None:
             if not tables:
                 return self._add_survey(path, "geopackage", layers)
             return self._add_rasters([Raster(path, self._given, table) for table in tables])
@@ -146,7 +146,7 @@ def _is_spatial(file: Path) -> bool:
     return any(word in head for word in (b"<LandXML", b"FeatureCollection"))
 
 
-def _raster_tables(path: Path, layers: tuple[str, ...]) -> list[str] | None:
+def _raster_tables(path: Path, layers: tuple[str, ...], given: TerrainSourceSettings) -> list[str] | None:
     """The rasters to read in a GeoPackage: none if its vector layers are meant, and None for another database."""
     try:
         with contextlib.closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
@@ -154,11 +154,13 @@ def _raster_tables(path: Path, layers: tuple[str, ...]) -> list[str] | None:
     except sqlite3.Error:
         return None
     rasters = [name for name, kind in kinds.items() if kind in ("tiles", "2d-gridded-coverage")]
-    if layers:
+    if layers and (len(kinds) > 1 or layers != given.layers):  # the setting may be meant for another file
         if not (named := matching(kinds, layers)):
             raise InputError(f"{path.name} has no layer '{layers[0]}'. {choices(layers[0], kinds)}")
         return [name for name in named if name in rasters]
-    heights = [name for name in rasters if kinds[name] != "tiles"] or rasters
+    heights = [name for name in rasters if kinds[name] != "tiles"]
+    if not heights and "features" not in kinds.values():  # beside a survey, plain tiles are its backdrop
+        heights = rasters
     if len(heights) > 1:
         raise InputError(
             f"{path.name} holds {len(heights)} rasters ({listed(heights, 20)}). Name the one with the ground's "

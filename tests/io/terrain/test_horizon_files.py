@@ -51,6 +51,7 @@ def test_pvsyst_counts_from_north_in_the_southern_hemisphere_with_east_negative(
         ("az,el\n0,1\n90,120\n180,3\n270,1\n", "line 3: 120 is not an elevation"),
         ("az,el\n0,0.1\n1.57,0.1\n3.14,0.2\n4.71,0.1\n", "in degrees"),
         ("az,el\n0,1\n180,3\n", "too few"),
+        ("#DIV/0!,1\n" + rows("{},{}", FROM_NORTH), "neither a header"),
         ("{}", "not a horizon profile"),
         ("", "no rows of numbers"),
     ],

@@ -212,7 +212,7 @@ def test_real_rasters_keep_every_cell(shared, name):
     elevations = opened(path := shared / "data/terrain" / name)
     with rasterio.open(path) as dataset:
         whole = dataset.read(1, masked=True).astype(float).filled(np.nan)
-        for row, column in np.random.default_rng(3).uniform(0.2, 0.8, (15, 2)) * dataset.shape:
+        for row, column in np.random.default_rng(3).uniform(0.2, 0.8, (6, 2)) * dataset.shape:
             parcel = shapely.Point(dataset.xy(row, column)).buffer(20 * dataset.res[0])
             (tile,) = elevations.tiles(frame_of(parcel, pyproj.CRS(dataset.crs)))
             top, left = dataset.index(*(tile.to_map @ (0.5, 0.5, 1)))

@@ -2,14 +2,17 @@
 
 import csv
 import shlex
+import struct
 
 import ezdxf
 import geopandas as gpd
 import laspy
 import numpy as np
+import pyogrio.raw
 import pyproj
 import pytest
 import shapely
+from ezdxf.render import MeshBuilder
 
 import layoutopt
 from layoutopt.errors import InputError
@@ -101,6 +104,11 @@ def test_land_that_was_not_surveyed_has_no_height(tmp_path):
     assert not np.isnan(heights[away_m > 60]).any()
 
 
+def test_a_survey_that_stops_at_the_boundary_covers_the_parcel(tmp_path):
+    inside = SPOTS[shapely.contains_xy(PARCEL.buffer(1), *SPOTS.T[:2])]
+    assert error_m(listing(tmp_path / "a.csv", inside)) < 0.15
+
+
 def test_coarse_surveys_and_surveys_that_disagree_say_so(tmp_path):
     assert 33 < read(listing(tmp_path / "a.csv", points(cell_m=40)))[1]["survey-sparse"]["spacing_m"] < 47
     assert read(drawing(tmp_path / "a.dxf", "contours", interval_m=2))[1]["contours-coarse"]["interval_m"] == 2
@@ -134,7 +142,9 @@ def drawing(path, form, scale=1, interval_m=0.25):
         for face in FACES * scale:
             space.add_3dface(face, ground)
     elif form == "polyface":
-        space.add_polyface(ground).append_faces(FACES.tolist())
+        builder = MeshBuilder()
+        builder.add_mesh(SPOTS.tolist(), triangles(SPOTS).tolist())
+        builder.render_polyface(space, ground)
     elif form == "mesh in a block":
         with document.blocks.new("surface").add_mesh().edit_data() as mesh:
             mesh.vertices, mesh.faces = (SPOTS - (X0, Y0, 600)).tolist(), triangles(SPOTS).tolist()
@@ -222,10 +232,21 @@ def test_gis_files(tmp_path, form, suffix):
         )
     path = tmp_path / f"a.{suffix}"
     frame = frame.to_crs(4326) if suffix in ("geojson", "kml", "gml") else frame
-    frame.to_parquet(path) if suffix == "parquet" else frame.to_file(path)
+    frame.to_parquet(path) if suffix == "parquet" else frame.to_file(path, driver={"kml": "KML"}.get(suffix))
+    assert path.is_file()
     before = set(tmp_path.iterdir())
     assert error_m(path) < PILE_M
     assert set(tmp_path.iterdir()) == before
+
+
+def test_a_tin_in_a_multipatch_shapefile(tmp_path):
+    triangle = struct.pack("<BIII", 1, 1017, 1, 4)
+    tin = struct.pack("<BII", 1, 1016, len(FACES)) + b"".join(triangle + face[[0, 1, 2, 0]].tobytes() for face in FACES)
+    path = tmp_path / "a.shp"
+    pyogrio.raw.write(
+        path, np.array([tin], object), [], [], geometry_type="Unknown", crs="EPSG:25830", SHPT="MULTIPATCH"
+    )
+    assert error_m(path) < PILE_M
 
 
 def test_a_column_of_heights_with_another_name_must_be_named(tmp_path):

@@ -1,9 +1,9 @@
 """Points, contours and triangles in the formats of a GIS, with heights in their coordinates or in a column."""
 
-import contextlib
 import json
 import re
 import shutil
+import struct
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -29,8 +29,7 @@ from layoutopt.text import read_text
 
 _SUFFIXES = {"geopackage": ".gpkg", "geodatabase": ".gdb", "flatgeobuf": ".fgb", "gml": ".gml", "shapefile": ".shp"}
 _WKT = re.compile(r"(?:MULTI)?(?:POINT|LINESTRING|POLYGON)\s*Z?\s*\([-+\d\s.,()eE]*\)", re.I)
-_WKB_SURFACES = {15: 6, 16: 6, 17: 3}
-"""Polyhedral surfaces and TINs are laid out as multipolygons are, and triangles as polygons."""
+_WKB_KINDS = {3: 3, 17: 3, 6: 6, 15: 6, 16: 6, 7: 7}
 
 
 def read(request: Request) -> list[Survey]:
@@ -40,6 +39,8 @@ def read(request: Request) -> list[Survey]:
     chosen, notes = ground_layers({title: marks for title, (marks, _) in found.items()}, request)
     if not chosen:
         columns = list(dict.fromkeys(str(each) for layer in layers.values() for each in layer.attributes.columns))
+        if height_column(columns, request.height_field) is not None:
+            raise NoHeightsError(f"{name} has no points or lines with a height. Give contours as lines, not as bands.")
         if request.height_field:
             raise InputError(f"{name} has no column '{request.height_field}'. {choices(request.height_field, columns)}")
         raise NoHeightsError(
@@ -70,10 +71,17 @@ def _marks(layer: Layer, title: str, request: Request, layer_count: int) -> tupl
             0, gaps=True
         )
     heights = pd.Series(values).to_numpy(float, na_value=np.nan)
-    has_height = ~np.isnan(heights)
-    # An area with one height is a band between contours, a roof or a parcel, and its outline is not at that height.
-    is_used = has_height & (shapely.get_dimensions(layer.shapes) < 2)
-    return _from_shapes(shapely.force_3d(layer.shapes[is_used], heights[is_used])), unit_m
+    shapes, sizes = layer.shapes.copy(), shapely.get_dimensions(layer.shapes)
+    areas = shapes[sizes == 2]
+    # Closed contours lie among open ones, or inside each other. Other areas with one height are bands or roofs.
+    if len(areas) and ((sizes == 1).any() or _are_stacked(areas)):
+        shapes[sizes == 2] = shapely.boundary(areas)
+    is_used = ~np.isnan(heights) & (shapely.get_dimensions(shapes) < 2)
+    return _from_shapes(shapely.force_3d(shapes[is_used], heights[is_used])), unit_m
+
+
+def _are_stacked(areas: Array) -> bool:
+    return shapely.area(areas).sum() > 1.2 * shapely.box(*shapely.total_bounds(areas)).area
 
 
 def _from_shapes(shapes: Array) -> Marks:
@@ -109,10 +117,8 @@ def _in_3d(request: Request, title: str) -> Array:
             return object_array(_kml(parse_xml(xml_text(path, None), path.name)))
         if kind == "corners":
             return shapely.from_wkt(object_array(_WKT.findall(read_text(path))))
-        with contextlib.suppress(json.JSONDecodeError):  # its reader of parcels is more forgiving, but in 2-D
-            return object_array(_geojson(json.loads(read_text(path))))
-        return object_array([])
-    except (ValueError, TypeError, shapely.errors.ShapelyError) as error:
+        return object_array(_geojson(list(_documents(read_text(path)))))
+    except (ValueError, TypeError, struct.error, shapely.errors.ShapelyError) as error:
         raise InputError(f"{path.name} has heights that cannot be read ({error}). Export it again.") from None
 
 
@@ -126,12 +132,44 @@ def _by_gdal(request: Request, title: str) -> Array:
     with session(request.path.name, SHAPE_RESTORE_SHX="YES"):
         layer = title if title in pyogrio.list_layers(path.absolute())[:, 0] else 0
         blobs = pyogrio.raw.read(path.absolute(), layer=layer, columns=[])[2]
-    return shapely.from_wkb(blobs, on_invalid="ignore")
+    shapes = shapely.from_wkb(blobs, on_invalid="ignore")
+    for row in np.flatnonzero(shapely.is_missing(shapes)):
+        if blobs[row]:
+            shapes[row] = shapely.from_wkb(_as_polygons(blobs[row]), on_invalid="ignore")
+    return shapes
+
+
+def _as_polygons(blob: bytes) -> bytes:
+    """A multipatch, which GEOS does not know. In WKB a TIN is laid out as a multipolygon, a triangle as a polygon."""
+    data, at = bytearray(blob), 0
+    while at < len(data):
+        code, count = struct.unpack_from("<II", data, at + 1)
+        kind = (code & 0xFFFF) % 1000
+        if not data[at] or kind not in _WKB_KINDS:
+            return blob
+        struct.pack_into("<I", data, at + 1, 1000 + _WKB_KINDS[kind])
+        at += 9
+        for _ in range(count if _WKB_KINDS[kind] == 3 else 0):
+            at += 4 + 24 * struct.unpack_from("<I", data, at)[0]
+    return bytes(data)
+
+
+def _documents(text: str) -> Iterator[Any]:
+    """One, or one after another."""
+    decoder, start, at = json.JSONDecoder(strict=False), re.compile(r"[{\[]"), 0
+    while found := start.search(text, at):
+        document, at = decoder.raw_decode(text, found.start())
+        yield document
 
 
 def _geojson(item: Any) -> Iterator[shapely.Geometry]:
+    """Esri's JSON too."""
     if isinstance(item, dict) and item.get("coordinates"):
         yield shapely.geometry.shape(item)
+    elif isinstance(item, dict) and item.keys() >= {"x", "y", "z"}:
+        yield shapely.Point(item["x"], item["y"], item["z"])
+    elif isinstance(item, dict) and "paths" in item:
+        yield shapely.MultiLineString(item["paths"])
     elif isinstance(item, dict):
         for key in ("features", "geometry", "geometries"):
             yield from _geojson(item.get(key))
