@@ -18,13 +18,21 @@ with atheris.instrument_imports(include=["layoutopt"]):
     from layoutopt.io.vector.parcels import read_parcels
     from layoutopt.settings.input import InputSettings
 
-HEADERS = ["", "lot,x,y", "Point;Northing;Easting;Z", "Pt,Latitude,Longitude", "Pt,Lat,Min,Sec,Lon,Min,Sec"]
+HEADERS = [
+    "",
+    "lot,x,y",
+    "Point;Northing;Easting;Z",
+    "Pt,Latitude,Longitude",
+    "Pt,Lat,Min,Sec,Lon,Min,Sec",
+    "Pt,LatD,LonD,LatM,LonM,LatS,LonS",
+]
 ROWS = [
     "A,500{a}00.5,4400{b}00.25",
     "{a}{b};4.400.{b}00,5;500.{a}00,5;612",
     "P,N 39 33 0{a}.9,W 3 27 0{b}.8",
     "1,39°33'0{a}.9\"N,3°27'0{b}.8\"O",
     "1,39,33,0{a}.9,-3,27,0{b}.8",
+    "P,39?33'0{a}.9N,3W27'0{b}",
     "39330{a}.9N 003270{b}.8W",
     '"POLYGON((500000 4400000,500{a}00 4400000,500000 4400{b}00))",7',
 ]

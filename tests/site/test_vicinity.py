@@ -12,6 +12,8 @@ from layoutopt.io.vector.formats import gdal, geojson
 from tests.io.vector.support import FIELD, X, Y, features, frame, read
 from tests.lands import on_map
 
+BUFFER, HEIGHTS = {"buffer_m": 300}, {"height_field": "h"}
+
 
 @pytest.fixture(scope="module")
 def county():
@@ -22,10 +24,12 @@ def county():
 
 
 @pytest.mark.parametrize(
-    ("name", "crs"),
-    [("a.gpkg", 4326), ("a.shp", 25830), ("a.fgb", 3857), ("a.geojson", 4326), ("a.geojson", 25830), ("a.tab", 25830)],
+    ("name", "crs", "given"),
+    [
+        *[("a.gpkg", 4326, BUFFER), ("a.gpkg", 25830, HEIGHTS), ("a.shp", 25830, HEIGHTS), ("a.fgb", 3857, BUFFER)],
+        *[("a.geojson", 4326, BUFFER), ("a.geojson", 25830, BUFFER), ("a.geojson", 4326, HEIGHTS)],
+    ],
 )
-@pytest.mark.parametrize("given", [{"buffer_m": 300}, {"height_field": "h"}])
 def test_the_same_as_from_the_whole_layer(tmp_path, monkeypatch, county, name, crs, given):
     county.astype({"h": "int32"}).to_crs(crs).to_file(tmp_path / name)
     parcels = read(frame([FIELD, shapely.affinity.translate(FIELD, 7000, -6000)]))

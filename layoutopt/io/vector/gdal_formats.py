@@ -58,7 +58,6 @@ GDAL_FORMATS = {
     "s57": GdalFormat("S57", (".000",), is_drawing=True),
     "idrisi": GdalFormat("Idrisi", (".vct",), None, (".vdc", ".avl", ".adc")),
     "miramon": GdalFormat("MiraMonVector", (".pol", ".arc", ".pnt"), rb"(POL|ARC|PNT) [ 12]\d?\.\d"),
-    "pcidsk": GdalFormat("PCIDSK", (".pix",), rb"PCIDSK  "),
     # Only some builds of GDAL have these.
     "access": GdalFormat("PGeo", (".mdb",), rb"(?s).{4}Standard Jet DB"),
     "sosi": GdalFormat("SOSI", (".sos",), rb"\.HODE"),

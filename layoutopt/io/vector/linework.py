@@ -1,6 +1,7 @@
 """Outlines that were drawn as lines: the gaps that were closed in them, and the islands within them."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 import pyproj
@@ -8,6 +9,7 @@ import shapely
 
 from layoutopt.geo.shapes import areas
 from layoutopt.io.vector.checks import metres_per_unit, middles
+from layoutopt.io.vector.columns import ID_COLUMNS, column_texts
 from layoutopt.io.vector.layer import Layer, counted, only
 from layoutopt.io.vector.overlaps import containers
 from layoutopt.model.note import note
@@ -28,14 +30,17 @@ def note_gaps(layer: Layer, crs: pyproj.CRS) -> None:
             layer.notes[row].append(note("gap-bridged", gap_m=gap_m))
 
 
-def with_islands_as_holes(layer: Layer) -> Layer:
-    """A line cannot have a hole, so a pond is drawn as another outline within it."""
+def with_islands_as_holes(layer: Layer, asked: Sequence[str], id_field: str | None) -> Layer:
+    """A line cannot have a hole, so a pond is drawn as another outline within it. One that is `asked` for stays."""
     if not layer.from_lines or len(layer.shapes) < 2:
         return layer
     shown = only(layer.shapes, np.array([row not in layer.hidden for row in range(len(layer.shapes))]))
+    columns = [column_texts(layer.attributes, name) or [] for name in filter(None, (id_field, *ID_COLUMNS))]
+    wanted = {name.casefold() for name in asked}
+    named = {row for texts in columns for row, text in enumerate(texts) if text.casefold() in wanted}
     islands = defaultdict(list)
     for row, outer in containers(shown, exact=True).items():
-        if outer in layer.from_lines:
+        if outer in layer.from_lines and row not in named:
             islands[outer].append(row)
     holes = set()
     for outer, rows in islands.items():

@@ -108,7 +108,9 @@ def _outlines(source: Any, options: InputSettings, name: str) -> tuple[Layer, py
     check_area(layer, crs)
     _require_one(layer, name)
     note_gaps(layer, crs)
-    return with_islands_as_holes(layer) if options.inner_polygons == "auto" else layer, crs
+    if options.inner_polygons == "auto":
+        layer = with_islands_as_holes(layer, options.parcels, options.id_field)
+    return layer, crs
 
 
 def _require_one(layer: Layer, name: str) -> None:

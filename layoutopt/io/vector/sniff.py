@@ -44,7 +44,7 @@ def sniff(path: Path) -> str:
         raise InputError(f"{path.name} is empty. Export or copy it again.")
     if text.startswith("<"):
         return _xml_kind(path, text)
-    if re.match(r"\x1e?(\[\s*)?\{|\[\s*[\[\]]", text):
+    if re.match(r"((```|//).*\n\s*)?\x1e?(\[\s*)?\{|\[\s*[\[\]]", text):
         return "jsonfg" if '"coordRefSys"' in text and re.search(r'"place"\s*:\s*\{', text) else "geojson"
     if re.match(r"(999\s*\n.*\n\s*)*0\s*\n\s*SECTION\s*\n", text):
         return "dxf"

@@ -108,6 +108,31 @@ def test_a_column_for_each_part(tmp_path, header, form):
     assert_corners(write(tmp_path / "a.csv", text))
 
 
+@pytest.mark.parametrize("form", ["{sign}{d},{m},{s:e}", "{sign}{d},{m},{s}"])
+def test_named_parts_in_any_order(tmp_path, form):
+    rows = [line.split(",") for line in listing(form, header="").split()]
+    text = "\n".join(",".join(row[i] for i in (6, 3, 1, 4, 2, 5)) for row in rows)
+    assert_corners(write(tmp_path / "a.csv", "LonS,LatS,LatD,LonD,LatM,LonM\n" + text))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Pt,Position", "P,{d}°{m}'{s}\"N {D}°{M}'{S}\"W"),
+        ("", "Corner 1: {d}°{m}'{s}\"N, {D}°{M}'{S}\"W"),
+        ("Lat,Mark,Lon", "N {d} {m} {s},pin,W {D} {M} {S}"),
+        ("Lat,Lon", "{d}N{m}'{s}\",{D}W{M}'{S}\""),
+        ("Lat,Lon", "{d}Â°{m}'{s}N,{D}?{M}'{S}W"),
+        ("Lat,Lon,N/S,E/W", "{d} {m} {s},{D} {M} {S},N,W"),
+        ("Lat D,Lat M,Lat S,Lon D,Lon M,Lon S,Lat Hem,Lon Hem", "{d},{m},{s},{D},{M},{S},N,W"),
+    ],
+)
+def test_other_arrangements(tmp_path, header, row):
+    parts = [f"{spelt('{d} {m} {s}', lat, 'NS')} {spelt('{d} {m} {s}', lon, 'EW')}".split() for lat, lon in SPAIN]
+    rows = [row.format(**dict(zip("dmsDMS", each, strict=True))) for each in parts]
+    assert_corners(write(tmp_path / "a.csv", "\n".join([header, *rows])))
+
+
 def test_o_is_west_or_east_by_the_language(tmp_path):
     path = write(tmp_path / "a.csv", listing(FORMS[2], header="Punto,Latitud,Longitud").replace("W", "O"))
     assert_corners(path)

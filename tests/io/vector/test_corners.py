@@ -117,6 +117,7 @@ def test_corners_out_of_order(tmp_path):
         (rows("{x},{y},612,1"), "header"),
         (rows("{x},{y}", [(X + i * 37 % 101, Y + i * i % 89) for i in range(40)]), "corners in order"),
         (rows("{x}"), "two columns"),
+        (rows("{i},{x}"), "two columns"),
         (rows("{x}.5,{y}.5,1.5,2.5"), "header"),
         (rows("{x},{y}").replace("4400200", "44OO200", 1), "line 3"),
         (rows("{x},{y}").replace("4400000", "44OOOOO", 1), "line 1"),

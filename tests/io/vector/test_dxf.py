@@ -123,6 +123,13 @@ def test_a_doubtful_unit_is_asked_for(doc, saved):
         saved(crs="3857")
 
 
+def test_the_null_handles_of_a_converter(doc, tmp_path):
+    handle = doc.modelspace().add_lwpolyline(CORNERS, close=True).dxf.handle
+    doc.saveas(path := tmp_path / "a.dxf")
+    write(path, path.read_text().replace(f"LWPOLYLINE\n  5\n{handle}\n", "LWPOLYLINE\n  5\n0\n"))
+    assert read(path, crs=UTM).outlines[0].equals(FIELD)
+
+
 def test_geodata(doc, saved):
     """North is along the drawing's x axis, so its y axis points west."""
     doc.modelspace().add_lwpolyline([(50, 50), (1050, 50), (1050, 550), (50, 550)], close=True)

@@ -83,6 +83,7 @@ def test_inner_outlines_may_be_parcels(tmp_path):
     lots = [box(X + 100 * i, Y, X + 100 * i + 100, Y + 190) for i in range(3)]
     assert len(read(drawing(path, site=[FIELD, *lots]), crs=UTM)) == 4
     assert len(read(frame([FIELD, POND]))) == 2
+    assert read(frame([FIELD.boundary, POND], name=["Farm", "Lease"]), parcels="lease").outlines[0].equals(POND)
 
 
 def excluded(source, **given):

@@ -13,6 +13,12 @@ import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.io.tabular import Table, number
+from layoutopt.io.vector.formats.angle_columns import (
+    from_named_cells,
+    from_named_parts,
+    has_scattered_parts,
+    with_own_cells,
+)
 from layoutopt.io.vector.formats.angles import DEGREE, HEMISPHERE, MINUTE, SECOND, Compass, letter_of, sexagesimal
 from layoutopt.io.vector.formats.corner_columns import degree_words, named_axes
 
@@ -21,6 +27,7 @@ _SAMPLE_ROWS, _MOST_COLUMNS = 60, 30
 _SPREAD_DEG = 1.0
 """Without letters or a header, numbers are taken for angles only if all lie this close together."""
 _MINUTES = re.compile(rf"min|(?<![a-z(\[])mm?(?![a-z])|(?<![a-z]){MINUTE}", re.I)
+_ASIDE = re.compile(r"\s*(#|(total|sum|mean|average)\b)", re.I)
 
 
 class _Form(NamedTuple):
@@ -110,13 +117,15 @@ def _merit(rows: list[list[str]], form: _Form, *, prefer_grid: bool) -> tuple[in
 
 def decimal_pairs(rows: Table, compass: Compass, *, prefer_grid: bool) -> Table:
     """The rows with such angles as two columns of plain numbers, and with the header to match."""
+    if has_scattered_parts(rows):
+        return from_named_parts(rows)
     sample = rows.rows[:_SAMPLE_ROWS]
     columns = range(min(max(map(len, sample), default=0), _MOST_COLUMNS))
     kinds = [*itertools.product((3, 2, 1), ("before", "after")), *itertools.product((3, 2), ("none", "packed"))]
     forms = [_Form(column, *kind) for column in columns for kind in kinds]
     merits = {form: merit for form in forms if (merit := _merit(sample, form, prefer_grid=prefer_grid))}
     if not merits:
-        return rows
+        return from_named_cells(from_named_parts(with_own_cells(rows)), compass)
     form = max(merits, key=merits.__getitem__)
     pairs = {i: pair for i, cells in enumerate(rows.rows) if (pair := _pair(cells, form))}
     _check_every_row(rows, list(pairs))
@@ -139,7 +148,7 @@ def _check_every_row(rows: Table, read: list[int]) -> None:
     for row in sorted(set(range(max(read[0] - 1, 0), min(read[-1] + 2, len(rows.rows)))).difference(read)):
         is_alike = (np.abs(size(row) - size(read[-1] if row > read[-1] else read[0])) <= (1, 2)).all()
         is_inside = read[0] < row < read[-1]
-        if size(row)[1] >= 2 + (not is_inside) and (is_alike or is_inside) and not rows.rows[row][0].startswith("#"):
+        if size(row)[1] >= 2 + (not is_inside) and (is_alike or is_inside) and not _ASIDE.match(rows.rows[row][0]):
             raise rows.fault(
                 row,
                 f"'{' '.join(rows.rows[row])[:80]}' is not a latitude and a longitude like those of the other lines, "

@@ -21,6 +21,7 @@ _MARKS = "°º˚⁰'′’‘´`\"″”“"
 _LETTERED = re.compile(r"(?<![\d.])(?<!\d[-: ])(\d{1,2}\.\d+) ?([NS][,;\t ]+\d{1,3}\.\d+) ?([EW])\b")
 BEARING = re.compile(rf"(?<![{_MARKS}])(?<![{_MARKS}] )\b[NS] ?\d\d?[°º\-d][\d{_MARKS}.\- ]*[EW]\b(?! ?[\d.]+°)")
 """A side of a traverse, such as N 45°30' E."""
+_LETTER_COLUMN = re.compile(r"hem|^(lat|lon)|^dir$|^(n\W?s|s\W?n|e\W?w|w\W?e)$", re.I)
 _EAST_IS_O = re.compile(r"breite|l(ä|ae|a)nge|punkt|ecke|\bost\b|\boost\b|breedte|lengte|hoek", re.I)
 
 
@@ -39,11 +40,14 @@ class Compass:
     def is_latitude_first(self) -> bool | None:
         return self._is_latitude[0] if len(set(self._is_latitude)) == 2 else None
 
+    def side(self, letter: str) -> str:
+        """N, S, E or W for any letter."""
+        self.has_o |= letter == "O"
+        return letter if letter != "O" else "E" if self.o_is_east else "W"
+
     def degrees(self, parts: Sequence[float], *, minus: bool, word: str | None) -> str:
         """An angle as a plain number."""
-        letter = letter_of(word)
-        if letter == "O":
-            letter, self.has_o = "E" if self.o_is_east else "W", True
+        letter = self.side(letter_of(word))
         if letter and len(self._is_latitude) < 2:
             self._is_latitude.append(letter in "NS")
         return f"{(-1 if minus or letter in ('S', 'W') else 1) * sexagesimal(parts):.10f}"
@@ -104,23 +108,33 @@ def decimal_degrees(text: str, compass: Compass) -> str:
     return _angle(commas_part_cells=not has_other_delimiter).sub(replace, text)
 
 
-def signed(table: Table, column: int, negative: str) -> Array:
-    """A column's numbers, with the sign that its name or the next column gives. `negative` is `south` or `west`."""
-    values, letters = table.numbers(column), table.texts(column + 1)
+def signed(table: Table, column: int, negative: str, compass: Compass) -> Array:
+    """A column's numbers, with the sign that its name or a column of letters gives. `negative` is `south` or `west`."""
+    values = table.numbers(column)
     name = table.header[column] if column < len(table.header) else ""
     if re.search(r"d\.mm\.?ss", name, re.I):  # a calculator's form, which looks like decimal degrees
         whole, rest = np.divmod(np.round(np.abs(values) * 1e4, 6), 1e4)
         values = np.sign(values) * (whole + rest // 100 / 60 + rest % 100 / 3600)
     if abs(values).max() > 180:  # a UTM zone's letter is no sign
         return values
-    meant = {word: letter_of(word) for word in set(letters)} if len(set(letters)) < 9 else {"": ""}
-    if set(meant.values()) <= set("NS" if negative == "south" else "EW"):
-        values[[meant[word] == negative[0].upper() for word in letters] & (values > 0)] *= -1
+    if letters := _hemispheres(table, column, {"N", "S"} if negative == "south" else {"E", "W", "O"}):
+        letters = [compass.side(letter) for letter in letters]
+        values[[letter == negative[0].upper() for letter in letters] & (values > 0)] *= -1
     elif (
         re.search(rf"(?<![a-z/])({negative}|{negative[0]})(?![a-z/])", _unit_aside(name), re.I) and (values >= 0).all()
     ):
         values *= -1
     return values
+
+
+def _hemispheres(table: Table, column: int, allowed: set[str]) -> list[str] | None:
+    """The letters of the next column, or of one that is named for them."""
+    named = [i for i, name in enumerate(table.header) if _LETTER_COLUMN.search(name)]
+    for words in map(table.texts, (column + 1, *named)):
+        meant = {word: letter_of(word) for word in set(words)} if len(set(words)) < 9 else {"": ""}
+        if set(meant.values()) <= allowed:
+            return [meant[word] for word in words]
+    return None
 
 
 def _unit_aside(name: str) -> str:

@@ -36,14 +36,14 @@ class AxisColumns(NamedTuple):
     is_degrees: bool = False
 
 
-def _words(name: str) -> list[str]:
+def words_of(name: str) -> list[str]:
     plain = unicodedata.normalize("NFKD", re.sub(r"[(\[].*", "", name)).encode("ascii", "ignore").decode()
     return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
 
 
 def degree_words(text: str) -> list[str]:
     """`lat` or `lon` for each word of a text that names one of them."""
-    words = _words(re.sub(r"[(\[]", " ", text))
+    words = words_of(re.sub(r"[(\[]", " ", text))
     kinds = (("lat", _LAT), ("lon", _LON))
     return [kind for word in words for kind, name in kinds if re.fullmatch(f"({name})(d|deg)?", word)]
 
@@ -52,7 +52,7 @@ def named_axes(header: list[str], *, prefer_grid: bool = False) -> AxisColumns |
     """The columns that a header names. x and y are less sure, since many national grids have x to the north."""
     if sum(map(is_number, header)) > 1:
         return None
-    words = [[word for word in _words(name) if not re.fullmatch(_FILLER, word)] for name in header]
+    words = [[word for word in words_of(name) if not re.fullmatch(_FILLER, word)] for name in header]
 
     def find(pattern: str) -> int | None:
         hits = [i for i, name in enumerate(words) if any(re.fullmatch(pattern, word) for word in name)]
@@ -76,9 +76,10 @@ def guessed_axes(table: Table) -> AxisColumns:
     numeric = [i for i in range(table.width) if np.mean([is_number(text) for text in table.texts(i)[:200]]) > 0.5]
     while len(numeric) > 2 and _is_label(table, numeric):
         numeric.pop(0)
-    if len(numeric) < 2:
+    is_numbering = bool(numeric) and table.texts(numeric[0]) == [str(i + 1) for i in range(len(table.rows))]
+    if len(numeric) < 2 + (is_numbering and len(table.rows) > 2):
         raise InputError(
-            f"{table.name} is not a list of corners: it has no two columns of numbers. "
+            f"{table.name} is not a list of corners: it has no two columns of coordinates. "
             "Give one corner a line, under a header such as easting,northing or lon,lat."
         )
     if len(numeric) > 3 or (len(numeric) == 3 and _is_doubtful(table, numeric)):
@@ -120,7 +121,7 @@ def group_labels(table: Table, axes: AxisColumns, id_field: str | None) -> tuple
     if id_field and id_field.casefold() in names:
         columns = [names.index(id_field.casefold())]
     elif table.header:
-        columns = [i for i, name in enumerate(table.header) if re.fullmatch(_GROUP, "".join(_words(name)) or "-")]
+        columns = [i for i, name in enumerate(table.header) if re.fullmatch(_GROUP, "".join(words_of(name)) or "-")]
     else:
         columns = list(range(min(axes.east, axes.north)))
     for column in columns:

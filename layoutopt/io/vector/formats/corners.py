@@ -55,7 +55,9 @@ def text_offers(
     default = _obstacles if context.for_obstacles else _outlines
 
     def load(build: Any) -> Layer:
-        points = np.column_stack([signed(table, axes.east, "west"), signed(table, axes.north, "south")])
+        points = np.column_stack(
+            [signed(table, axes.east, "west", compass), signed(table, axes.north, "south", compass)]
+        )
         groups = group_labels(table, axes, context.options.id_field) or untangling_labels(table, axes, points)
         layer: Layer = build(table, points, groups)
         code = re.search(r"EPSG\W{0,3}(\d{4,5})\b", " ".join(" ".join(row) for row in table.title), re.I)
@@ -98,6 +100,12 @@ def _table(
     if is_lat_first is not None and axes.sureness != "known":
         first, second = sorted(axes[:2])
         axes = AxisColumns(*((second, first) if is_lat_first else (first, second)), "known", True)
+    if not table.rows and re.search(r"\d\d", "".join(rows.rows[-1])) and not named_axes(rows.rows[-1]):
+        raise rows.fault(
+            len(rows.rows) - 1,
+            f"'{' '.join(rows.rows[-1])[:80]}' has no two coordinates that can be read. "
+            "Write them as plain numbers, or as in 39°33'04.9\"N.",
+        )
     if not table.rows:
         raise InputError(f"{name} has a header but no corners. Give one corner a line.")
     _check_nothing_lost(rows, table, axes)

@@ -90,11 +90,20 @@ def _open(path: Path, encoding: str | None) -> tuple[Any, int]:
         text = _BARE_POLYLINE.sub(_with_markers, text)
     if "AcDbPolyline" in text or "AcDbHatch" in text:
         text = _as_modern(text, version[1] if version else None)
+    if re.search(r"\n *5\n0\n", text):
+        text = _without_null_handles(text)
     try:
         document = filemanagement.read(io.StringIO(text.lstrip("\n")))
     except DXFError:
         document, _ = recover.read(io.BytesIO(text.encode()))
     return document, document.units if "$INSUNITS" in text[:65536] else 0
+
+
+def _without_null_handles(text: str) -> str:
+    """LibreDWG writes the handle 0, which ezdxf refuses, where a drawing has none."""
+    lines = text.lstrip("\n").split("\n")
+    tags = zip(lines[::2], lines[1::2], strict=False)
+    return "".join(f"{code}\n{value}\n" for code, value in tags if (code.strip(), value) != ("5", "0"))
 
 
 def _with_markers(entity: re.Match[str]) -> str:

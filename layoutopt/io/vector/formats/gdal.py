@@ -157,12 +157,7 @@ def _near_ids(source: str, layer: str | int, context: Context, encoding: str | N
         return None
     if 0 <= info["features"] <= FEW_SHAPES or not can["random_read"] or not info["geometry_type"]:
         return None
-    values, wanted = pd.DataFrame(), [column.casefold() for column in context.vicinity.columns]
-    if names := [name for name in info["fields"] if name.strip().casefold() in wanted]:
-        meta, _, _, columns = pyogrio.raw.read(
-            source, layer=layer, columns=names, read_geometry=False, encoding=encoding
-        )
-        values = pd.DataFrame(dict(zip(meta["fields"], columns, strict=True)))
+    values = _reach_values(source, info, context.vicinity.columns, encoding)
     area = shapely.union_all(context.vicinity.boxes(crs, x_period(crs), values))
     parts = shapely.get_parts(area)
     # An index is asked for the bounds of a mask, and those of scattered parcels may hold the whole layer.
@@ -172,6 +167,24 @@ def _near_ids(source: str, layer: str | int, context: Context, encoding: str | N
     if not len(ids):
         return pyogrio.read_bounds(source, layer=layer, max_features=SAMPLE_SHAPES)[0]
     return None if 0 < info["features"] < 2 * len(ids) else ids
+
+
+def _reach_values(source: str, info: dict[str, Any], columns: tuple[str, ...], encoding: str | None) -> pd.DataFrame:
+    """The columns of distances and heights, without the shapes. A GeoPackage can give just the largest numbers."""
+    wanted = [column.casefold() for column in columns]
+    kinds = {
+        name: kind
+        for name, kind in zip(info["fields"], info["dtypes"], strict=True)
+        if name.strip().casefold() in wanted
+    }
+    if not kinds:
+        return pd.DataFrame()
+    which = {"layer": info["layer_name"], "columns": list(kinds), "encoding": encoding}
+    if info["driver"] == "GPKG" and all(kind.startswith(("int", "float")) for kind in kinds.values()):
+        table, *names = ('"{}"'.format(name.replace('"', '""')) for name in (info["layer_name"], *kinds))
+        which = {"sql": f"SELECT {', '.join(f'MAX({name}) AS {name}' for name in names)} FROM {table}"}
+    meta, _, _, values = pyogrio.raw.read(source, read_geometry=False, **which)
+    return pd.DataFrame(dict(zip(meta["fields"], values, strict=True)))
 
 
 def read_layer(

@@ -28,7 +28,7 @@ def holds_wkt(text: str) -> bool:
 
 def load(text: str, path: Path) -> Layer:
     """Shapes are lifted out first, so it does not matter whether their commas are quoted."""
-    text = text.replace(_MARK, "")
+    text = re.sub(r"(?m)^```.*", "", text).replace(_MARK, "").replace("\u00a0", " ")
     shapes, codes, rest, at = list[str](), set(), [], 0
     while found := _START.search(text, at):
         end = _closing(text, found.end())
