@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable
 
 from benchmarks.sam import WEATHER_FILE, pvwatts_seconds
-from layoutopt.energy import ArrayGeometry, Slope, annual, hourly, monthly, prepare
+from layoutopt.energy import ArrayGeometry, annual, hourly, monthly, prepare
 from layoutopt.equipment.mounts import build_mount
 from layoutopt.model.mount import Rows
 from layoutopt.settings import load_settings
@@ -19,9 +19,7 @@ from layoutopt.weather.source import WeatherSource
 
 LEAST_RATIO = 30
 PLANT = ArrayGeometry(row_length_m=200, front_share=0.02)
-HILL = dataclasses.replace(
-    PLANT, slopes=tuple(Slope(0.2, rise, rise / 2, 0.02) for rise in (-0.1, -0.05, 0, 0.05, 0.1))
-)
+HILL = dataclasses.replace(PLANT, along=0.1, across=0.05)
 
 
 def median_seconds(job: Callable[[int], object], calls: int = 20) -> float:
@@ -51,7 +49,7 @@ def main() -> int:
     level = {f"`annual`, {name}": job(annual, name, PLANT) for name in ("fixed-2v", "tracker-1v", "dome-1v")}
     level["`annual`, tracker-1v, bifacial"] = job(annual, "tracker-1v", PLANT, 0.7)
     others = {
-        "`annual`, tracker-1v, five groups of slopes": job(annual, "tracker-1v", HILL),
+        "`annual`, tracker-1v, on a slope": job(annual, "tracker-1v", HILL),
         "`monthly`, tracker-1v": job(monthly, "tracker-1v", PLANT),
         "`hourly`, tracker-1v": job(hourly, "tracker-1v", PLANT),
         "`prepare`, once for each weather": lambda _: prepare(dataclasses.replace(weather), settings),

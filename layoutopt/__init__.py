@@ -3,16 +3,17 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from layoutopt.errors import InputError, LayoutError, OutputError, SettingsError
+from layoutopt.errors import Cancelled, InputError, LayoutError, OutputError, SettingsError
 from layoutopt.version import __version__
 
 if TYPE_CHECKING:
     from layoutopt.api.packing import Packed, pack
-    from layoutopt.api.plants import design, load
+    from layoutopt.api.plants import design, load, update
     from layoutopt.api.simulation import Simulation, simulate
     from layoutopt.api.spacing import row_spacing
     from layoutopt.api.study import study
     from layoutopt.api.study_result import Study
+    from layoutopt.engine.session import Session
     from layoutopt.layout import Layout
     from layoutopt.settings import Settings
     from layoutopt.spacing.summary import Spacing
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Layout": "layout",
     "Packed": "api.packing",
+    "Session": "engine.session",
     "Settings": "settings",
     "Simulation": "api.simulation",
     "Spacing": "spacing.summary",
@@ -31,13 +33,16 @@ _HOMES = {
     "row_spacing": "api.spacing",
     "simulate": "api.simulation",
     "study": "api.study",
+    "update": "api.plants",
 }
 __all__ = [
+    "Cancelled",
     "InputError",
     "Layout",
     "LayoutError",
     "OutputError",
     "Packed",
+    "Session",
     "Settings",
     "SettingsError",
     "Simulation",
@@ -50,6 +55,7 @@ __all__ = [
     "row_spacing",
     "simulate",
     "study",
+    "update",
 ]
 
 

@@ -20,6 +20,10 @@ class TemporaryError(InputError):
     """A service could not be reached, so the same call may succeed later."""
 
 
+class Cancelled(LayoutError):
+    """A session's `cancel` stopped the call, and no file was replaced."""
+
+
 class OutputError(LayoutError):
     """A result cannot be written."""
 

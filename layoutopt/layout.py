@@ -9,8 +9,9 @@ import geopandas as gpd
 import pandas as pd
 
 from layoutopt.errors import SettingsError
+from layoutopt.geo.crs import offline
 from layoutopt.layoutfile.contents import Contents
-from layoutopt.layoutfile.writer import Writer, check_output
+from layoutopt.layoutfile.writer import Writer
 from layoutopt.settings import Settings
 from layoutopt.settings.load import Assignments, Config, load_settings
 
@@ -41,8 +42,12 @@ class Layout:
 
     @property
     def tables(self) -> gpd.GeoDataFrame:
-        """One rectangle for each table's footprint."""
+        """One rectangle for each table's footprint. Change it, or assign another, and call `layoutopt.update`."""
         return self._contents.layer("tables")
+
+    @tables.setter
+    def tables(self, edited: gpd.GeoDataFrame) -> None:
+        self._contents.put("tables", edited)
 
     @property
     def usable(self) -> gpd.GeoDataFrame:
@@ -57,6 +62,41 @@ class Layout:
     def lost(self) -> gpd.GeoDataFrame:
         """The land that the relief took, by cause."""
         return self._contents.layer("lost")
+
+    @property
+    def exclusions(self) -> gpd.GeoDataFrame:
+        """What was kept clear, with its buffers, and what casts shade, with its `height_m`."""
+        return self._contents.layer("exclusions")
+
+    @property
+    def contours(self) -> gpd.GeoDataFrame:
+        """The terrain's contour lines."""
+        return self._contents.layer("contours")
+
+    @property
+    def grading(self) -> gpd.GeoDataFrame:
+        """Each area of earthwork, with its cut and fill in m³."""
+        return self._contents.layer("grading")
+
+    @property
+    def piles(self) -> pd.DataFrame:
+        """On terrain: each pile's place along its table, its ground level and its top, in m."""
+        return self._contents.layer("piles")
+
+    @property
+    def owners(self) -> gpd.GeoDataFrame:
+        """Of merged sites: each parcel's share of the land and of the power."""
+        return self._contents.layer("owners")
+
+    @property
+    def notes(self) -> gpd.GeoDataFrame:
+        """All that was repaired, assumed or found wrong: `code`, `severity`, `text`, and a point if it has a place."""
+        return self._contents.layer("notes")
+
+    @property
+    def costs(self) -> pd.DataFrame:
+        """The investment by item. A parcel's `cost` sums to its `capex`."""
+        return self._contents.layer("costs")
 
     @property
     def options(self) -> pd.DataFrame:
@@ -79,7 +119,7 @@ class Layout:
         return self._contents.cash_flow(self._one(parcel))
 
     def monthly(self, parcel: str | int | None = None) -> pd.DataFrame:
-        """Each month's light in kWh/m², and yield in kWh/kWp."""
+        """Each month's irradiation in kWh/m², and yield in kWh/kWp."""
         months = self._contents.details(self._one(parcel)).get("monthly")
         if months is None:
             raise SettingsError("A summary has no monthly figures. Design the parcel again without summary_only.")
@@ -96,18 +136,12 @@ class Layout:
         return plot(self._contents if parcel is None else self._contents.only([str(parcel)]), ax)
 
     def save(self, path: PathLike) -> Path:
-        """Write the layout file. It replaces only a file that layoutopt wrote."""
-        output, frames = Path(path).expanduser(), self._contents.frames()
-        check_output(output, [])
-        writer = Writer(output)
-        writer.start(self._contents.info, frames)
-        try:
-            writer.append(frames)
-            writer.finish()
-        finally:
-            writer.discard()
+        """Write the layout file. In a GeoPackage that exists, it replaces only the layers that layoutopt wrote."""
+        output = Path(path).expanduser()
+        Writer(output).write(self._contents, self._contents.path)
         return output
 
+    @offline()
     def export(
         self,
         to: str | Iterable[str],
@@ -121,11 +155,15 @@ class Layout:
         """Write shp, dxf, kmz, csv, pvc, png, html or all into a folder, and give the files' paths.
 
         Of `config` and `set`, only the structure's settings and output.crs apply: the rest are the layout's own.
+        A layout that was edited and not updated is evaluated in memory first, with a warning.
         """
-        from layoutopt.export import export
+        from layoutopt.engine.update import current
+        from layoutopt.export import check_formats, export
 
         contents = self._contents
         stem = contents.path.stem if contents.path else f"{contents.info.name}_layout"
-        chosen = contents if parcel is None else contents.only(listed(parcel))
         given = load_settings(config, set, out_crs=out_crs)
+        check_formats(listed(to), summary_only=self.settings.output.summary_only)
+        contents = current(contents, None if parcel is None else listed(parcel))
+        chosen = contents if parcel is None else contents.only(listed(parcel))
         return export(chosen.restated(given), listed(to), Path(output).expanduser(), stem, given.output.crs)

@@ -69,12 +69,14 @@ class TestBarbon:
 
     def test_lcoe_efficiency(self):
         one, two = self.plant("tracker-1v", 1006, 119, 260.46), self.plant("tracker-2v", 703, 84, 347.73)
-        assert one.lcoe_mwh / two.lcoe_mwh == approx([(17_694_299.63 / 260.46) / (21_569_019.35 / 347.73)], rel=1e-6)
-        assert one.lcoe_mwh / two.lcoe_mwh == approx([1.095], abs=5e-4)
+        assert one.figure("lcoe") / two.figure("lcoe") == approx(
+            [(17_694_299.63 / 260.46) / (21_569_019.35 / 347.73)], rel=1e-6
+        )
+        assert one.figure("lcoe") / two.figure("lcoe") == approx([1.095], abs=5e-4)
 
     def test_steel_for_the_whole_table_turns_the_verdict(self):
         whole = self.plant("tracker-2v", 703, 84, 347.73, {"mounts": {}})
-        assert self.plant("tracker-1v", 1006, 119, 260.46).lcoe_mwh < whole.lcoe_mwh
+        assert self.plant("tracker-1v", 1006, 119, 260.46).figure("lcoe") < whole.figure("lcoe")
 
     def test_the_example_on_the_sample_parcel(self, samples):
         options = layoutopt.design(samples / "granjera.gpkg", config=EXAMPLES / "barbon.toml", jobs=1).options

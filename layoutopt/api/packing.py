@@ -7,11 +7,13 @@ import numpy as np
 import shapely
 
 from layoutopt.arrays import Array, many_objects
-from layoutopt.designs.search.packers import Tables, single_tables
+from layoutopt.designs.search.packers import plant_of
 from layoutopt.designs.search.plot import Plot, asked_angles
 from layoutopt.equipment.mounts import one_mount
 from layoutopt.errors import InputError, SettingsError, choices
 from layoutopt.geo.shapes import areas, rectangles
+from layoutopt.model.mount import Rows
+from layoutopt.model.plant import Plant
 from layoutopt.settings.input import MAX_AREA_HA, MAX_EXTENT_KM
 from layoutopt.settings.load import Assignments, Config, layered
 from layoutopt.site.usable import usable_land
@@ -38,8 +40,8 @@ class Packed:
         return f"<Packed: {self.modules} modules on {len(self.footprints)} tables>"
 
     @cached_property
-    def _tables(self) -> Tables:
-        return single_tables(self._placed, self._plot.mount, self.tilt_deg)
+    def _plant(self) -> Plant:
+        return plant_of(self._placed, Rows(self._plot.mount, self.tilt_deg, self.azimuth_deg, self.pitch_m))
 
     @cached_property
     @many_objects()
@@ -47,15 +49,15 @@ class Packed:
         """One polygon for each table, by row and then along it."""
         # A few thousand at a time, so that their corners stay in the processor's cache.
         pieces = [np.array([], object)]
-        for start in range(0, len(self._tables.row), _AT_ONCE):
-            outlines = self._tables.part(slice(start, start + _AT_ONCE)).outlines().reshape(-1, 2)
-            pieces.append(rectangles((outlines @ self._plot.turn.T + self._origin).reshape(-1, 5, 2)))
+        for start in range(0, len(self._plant), _AT_ONCE):
+            some = Plant(self._plant.rows, self._plant.tables.where(slice(start, start + _AT_ONCE)))
+            pieces.append(rectangles(some.outlines() + self._origin))
         return np.concatenate(pieces)
 
     @property
     def kinds(self) -> Array:
         """Each table's kind, such as 1Vx56."""
-        return np.array([table.kind for table in self._plot.mount.tables])[self._tables.kind]
+        return np.array([table.kind for table in self._plot.mount.tables])[self._plant.tables.kind]
 
     def modules_at(self, pitch: float) -> int:
         """The modules that the same land holds at another pitch, before any target or dropping of strays."""

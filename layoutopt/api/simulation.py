@@ -6,15 +6,30 @@ from typing import Any
 import pandas as pd
 
 from layoutopt.api.spacing import refuse_parcel_words
-from layoutopt.energy import ArrayGeometry, Slope, annual, hourly, monthly, prepare
+from layoutopt.energy import ArrayGeometry, annual, hourly, monthly, prepare
 from layoutopt.equipment.mounts import one_mount
-from layoutopt.model.note import as_notes, message
+from layoutopt.errors import SettingsError
+from layoutopt.model.note import message
 from layoutopt.settings import Settings
 from layoutopt.settings.load import Assignments, Config, load_settings
 from layoutopt.spacing.rule import facing_notes
 from layoutopt.spacing.summary import sloping_rows
 from layoutopt.weather.clock import check_timezone
 from layoutopt.weather.source import WeatherSource
+
+_OF_PARCELS = (
+    "dem",
+    "crs",
+    "out_crs",
+    "exclude",
+    "layer",
+    "id_field",
+    "parcel",
+    "merge",
+    "merge_by",
+    "grade",
+    "horizon",
+)
 
 
 class Simulation:
@@ -29,12 +44,12 @@ class Simulation:
         self.lat = weather.lat if site.lat is None else site.lat
         self.lon = weather.lon if site.lon is None else site.lon
         rows, slopes, notes = sloping_rows(mount, self.lat, settings)
-        self._case = prepare(weather, settings), rows, settings, ArrayGeometry(slopes=(Slope(1, *slopes),))
+        self._case = prepare(weather, settings), rows, settings, ArrayGeometry(along=slopes[0], across=slopes[1])
         year = annual(*self._case)
         self.mount, self.weather, self.message = (
             mount.name,
             weather.name,
-            message(notes + facing_notes(rows, self.lat) + as_notes("weather-remark", weather_notes)),
+            message(notes + facing_notes(rows, self.lat) + weather_notes),
         )
         self.pitch_m, self.gcr, self.tilt_deg, self.azimuth_deg = (
             rows.pitch_m,
@@ -62,4 +77,9 @@ class Simulation:
 
 def simulate(*, config: Config = None, set: Assignments = None, **flags: Any) -> Simulation:
     """The keywords are weather, lat, lon, mount (tracker-1v), pitch or gcr, tilt, azimuth, slope and aspect."""
+    if misplaced := [name for name, value in flags.items() if name in _OF_PARCELS and value is not None]:
+        raise SettingsError(
+            f"simulate has no option {misplaced[0]}, as it has no parcel: give lat and lon, and slope and aspect. "
+            "For a parcel on its terrain, use layoutopt.design."
+        )
     return Simulation(load_settings(config, set, **flags))

@@ -9,13 +9,15 @@ from typing import Any
 
 from layoutopt.api.sources import exclusions
 from layoutopt.api.study_result import Study, page_path
-from layoutopt.designs.search.trial import Site
-from layoutopt.designs.task import Job, Task, survey
+from layoutopt.designs.site import Site
+from layoutopt.designs.survey import survey
+from layoutopt.designs.task import Job, Task
 from layoutopt.engine.inputs import Inputs
+from layoutopt.engine.session import Session
 from layoutopt.errors import InputError, SettingsError, choices
 from layoutopt.finance.market import Prices
-from layoutopt.geo.frame import Frame, Link
-from layoutopt.model.note import Note, as_notes, note
+from layoutopt.geo.crs import offline
+from layoutopt.model.note import Note, note
 from layoutopt.progress import Report, reporter
 from layoutopt.settings import Settings
 from layoutopt.settings.load import Assignments, Config
@@ -37,17 +39,18 @@ def _on_site(settings: Settings) -> Subject:
         return Rectangle(varied, source(varied.weather).at(varied.site.lat, varied.site.lon)[0], Prices.read(varied))
 
     lat, lon = weather.lat if site.lat is None else site.lat, weather.lon if site.lon is None else site.lon
-    return Subject(build, lat, lon, weather.name, as_notes("weather-remark", notes))
+    return Subject(build, lat, lon, weather.name, notes)
 
 
 def _read(source: Any, parcel: str | None, settings: Settings, frames: Mapping[str, Any]) -> tuple[Task, Job]:
-    with Inputs(source, settings, frames) as inputs:
+    with Session() as session:
+        inputs = Inputs(source, settings, frames, session)
         ids = list(inputs.parcels.ids)
         if parcel is not None and parcel not in ids:
             raise InputError(f"There is no parcel {parcel}. {choices(parcel, ids)}")
         task = inputs.task(0 if parcel is None else ids.index(parcel))
     if task.problem:
-        raise InputError(f"Parcel {task.parcel} cannot be studied. {task.problem}")
+        raise InputError(f"Parcel {task.parcel} cannot be studied. {task.problem.text}")
     if parcel is None and len(ids) > 1:
         task.notes.insert(0, note("study-first-parcel", parcel=task.parcel, count=len(ids)))
     return task, inputs.job
@@ -60,8 +63,8 @@ def _on_parcel(source: Any, parcel: str | None, settings: Settings, frames: Mapp
         same_files = all(getattr(varied, name) == getattr(settings, name) for name in ("input", "weather", "roads"))
         task, job = first if same_files else _read(source, parcel, varied, frames)
         job = replace(job, settings=varied, prices=Prices.read(varied))
-        frame = Frame(job.crs, task.outline, task.lon, task.lat)
-        site, unknown, notes = survey(task, job, frame, Link(job.crs, job.out_crs, frame.place))
+        site, _, notes = survey(task, job)
+        unknown = site.without_height
         return site, notes + [note("no-height", area=f"{unknown.area / 1e4:.2f} ha")] * (unknown.area >= 50)
 
     task, (site, notes) = first[0], surveyed(settings)
@@ -76,6 +79,7 @@ def _on_parcel(source: Any, parcel: str | None, settings: Settings, frames: Mapp
     )
 
 
+@offline()
 def study(
     parcels: Any = None,
     output: str | os.PathLike[str] | None = None,

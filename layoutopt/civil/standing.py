@@ -1,122 +1,200 @@
-"""How a straight table stands on the ground, and whether its mount allows that. Here y runs along the rows."""
+"""How a straight table stands on the ground, and whether its mount allows that."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from layoutopt.arrays import Array, spread
-from layoutopt.geo.shapes import areas, turning
-from layoutopt.model.mount import Mount
-from layoutopt.site.relief import Relief, mask_outline
+from layoutopt.arrays import Array
+from layoutopt.civil.axis import nearest_axis
+from layoutopt.model.ground import LIMITS, Standing, Surface
+from layoutopt.model.mount import Mount, TableType
+from layoutopt.model.plant import Plant, own_axes
 
-NO_HEIGHT = "no height"
-LIMITS = (NO_HEIGHT, "slope along the row", "slope across the row", "pile length")
-_BATCH = 1024  # tables at a time: larger arrays leave the cache, and are mapped afresh each time
-_LOSS_CELL_M = 3.0
-_LOSS_CELLS = 150_000
+EDGE_STEP_M = 0.5
+EDGE_MARGIN_M = 0.015
+"""Kept under the edges, for the ground between two samples."""
+_REVEAL_MARGIN_M = 0.002
+_BATCH = 256  # tables at a time: larger arrays leave the cache, and are mapped afresh each time
 
 
-class Standing(NamedTuple):
-    """For each table: the least-squares line through the ground at its piles, and the ground about that line."""
+class Places(NamedTuple):
+    """Tables of one kind, each with its own frame."""
+
+    surface: Surface
+    centre: Array
+    x: Array
+    y: Array
+    """The unit vectors of their axes: one for all, or one each."""
+
+    def points(self, x_m: Array | float, y_m: Array) -> tuple[Array, Array]:
+        """East and north of places in each table's frame, with a row for each table."""
+        east, north = (
+            self.centre[:, i, None] + x_m * self.x[..., i, None] + y_m * self.y[..., i, None] for i in (0, 1)
+        )
+        return east, north
+
+    def ground_m(self, x_m: Array | float, y_m: Array) -> Array:
+        return self.surface.height_m(*self.points(x_m, y_m))
+
+
+class Fit(NamedTuple):
+    """The least-squares line through the ground at each table's piles, and the ground about that line."""
 
     along: Array
     across: Array
-    """The rise per metre of plan, toward growing y and x."""
     level_m: Array
     """The line's height at the table's centre."""
+    piles_y: Array
     grounds_m: Array
-    """The ground at each pile."""
+    steepest_across: Array
     faults: Array
-    """Whether it breaks each of `LIMITS`."""
+    """Whether the line itself breaks each of `LIMITS` but the clearance."""
 
 
-class Ground:
-    """A parcel's relief as one mount meets it, in one direction."""
+class Profile(NamedTuple):
+    """What a mount needs of the ground under one table."""
 
-    def __init__(self, relief: Relief, mount: Mount, tilt_deg: float, bearing_deg: float) -> None:
-        self._relief, self._mount, self._turn = relief, mount, turning(bearing_deg)
-        self._width_m = mount.width_m * math.cos(math.radians(tilt_deg))
-        self._centres_m = self._width_m / 2 + np.arange(mount.sides) * (self._width_m + mount.ridge_gap_m)
+    mount: Mount
+    width_m: float
+    """On the plan."""
+    post_m: float
+    edges: tuple[tuple[float, float], ...]
+    """The x of each long edge where it is lowest, and how far it is then below the axis."""
+    clearance_m: float
+    """The least that is allowed: the mount's, less the reveal tolerance."""
 
-    def _height_m(self, x: Array, y: Array) -> Array:
-        (cos, sin), _ = self._turn
-        return self._relief.height_m(x * cos + y * sin, y * cos - x * sin)
+    @classmethod
+    def of(cls, mount: Mount, tilt_deg: float) -> "Profile":
+        angle = math.radians(mount.max_angle_deg if mount.is_tracker else tilt_deg)
+        x_m, drop_m = mount.width_m / 2 * math.cos(angle), mount.width_m / 2 * math.sin(angle)
+        return cls(
+            mount,
+            mount.width_m * math.cos(math.radians(tilt_deg)),
+            mount.post_height_m(tilt_deg),
+            ((x_m, drop_m), (-x_m, drop_m if mount.is_tracker else -drop_m)),
+            max(mount.clearance_m - mount.pile_tolerance_m, 0),
+        )
 
-    def stand(self, x: Array, y: Array, kind: int) -> Standing:
-        """Tables of a kind with their centres at x and y."""
-        mount, table = self._mount, self._mount.tables[kind]
-        x, y = x[:, None], y[:, None]
-        piles_m = (np.array(table.pile_places) - 0.5) * table.length_m
-        apart_m = piles_m - piles_m.mean()
-        along = (self._height_m(x, y + piles_m) * apart_m).sum(axis=1, keepdims=True) / (apart_m @ apart_m)
-        along = along.round(7)
-        # A sloping table is shorter on the plan, which moves its piles.
-        places_m = np.append(piles_m, [-table.length_m / 2, table.length_m / 2]) / np.hypot(1, np.nan_to_num(along))
-        heights_m = self._height_m(x, y + places_m)
-        grounds_m = heights_m[:, :-2]
-        offsets_m = grounds_m - along * places_m[:, :-2]
-        level_m = offsets_m.mean(axis=1)
-        end_to_end = (heights_m[:, -1] - heights_m[:, -2]) / (places_m[:, -1] - places_m[:, -2])
-        left_m, right_m = (self._height_m(x + side * self._width_m / 2, y + places_m) for side in (-1, 1))
-        across = (right_m - left_m) / self._width_m
-        # The piles' true places give a slightly different line, and the limits hold for both.
-        deviations_m = offsets_m - level_m[:, None]
-        refitted_m = deviations_m - (deviations_m * apart_m).sum(axis=1, keepdims=True) / (apart_m @ apart_m) * apart_m
-        within = [
-            ~np.isnan(along + heights_m + across).any(axis=1),
-            np.maximum(np.abs(along[:, 0]), np.abs(end_to_end)) <= mount.max_slope_pct / 100,
-            np.abs(across).max(axis=1) <= mount.max_cross_slope_pct / 100,
-            np.maximum(np.abs(deviations_m), np.abs(refitted_m)).max(axis=1) <= mount.pile_tolerance_m,
-        ]
-        return Standing(along[:, 0], across.mean(axis=1).round(7), level_m, grounds_m, ~np.column_stack(within))
+    def short_of_limit_m(self, across: Array) -> Array:
+        """On a steep cross slope a tracker's edge is nearest the ground before its limit. It is nearer by this much."""
+        if not self.mount.is_tracker:
+            return np.zeros(len(across))
+        x_m, drop_m = self.edges[0]
+        nearer_m = self.mount.width_m / 2 * np.hypot(1, across) - drop_m - across * x_m
+        return np.where(across * drop_m > x_m, nearer_m, 0)
 
-    def faults(self, x: Array, y: Array, kind: int) -> Array:
-        """The limits that a row's table, or either of a dome's, breaks with its corner at x and y."""
-        found = np.zeros((len(x), len(LIMITS)), bool)
-        middle = y + self._mount.tables[kind].length_m / 2
-        for start in range(0, len(x), _BATCH):
-            some = slice(start, start + _BATCH)
-            for centre_m in self._centres_m:
-                found[some] |= self.stand(x[some] + centre_m, middle[some], kind).faults
-        return found
+    def touching_m(self, places: Places, y_m: Array, along: Array) -> Array:
+        """The height of the axis at each y at which an edge would touch the ground. The edges lean with the axis."""
+        cos = 1 / np.hypot(1, along)[:, None]
+        heights = [places.ground_m(x, y_m + drop * along[:, None] * cos) + drop * cos for x, drop in self.edges]
+        return np.max(heights, axis=0)
 
-    def accepts(self, x: Array, y: Array, kind: int) -> Array:
-        return self.faults(x, y, kind).sum(axis=1) == 0
 
-    def sample(self, land: shapely.Geometry, count: int) -> tuple[Array, Array]:
-        """The slopes, along and across, of short tables that could stand at places spread over the land."""
-        parts = shapely.get_parts(land)
-        bounds = shapely.bounds(parts)
-        sizes = bounds[:, 2:] - bounds[:, :2]
-        part, place = spread(np.ceil(sizes.prod(axis=1) / land.area * count).astype(np.int64).clip(max=100 * count))
-        x, y = (bounds[part, :2] + (0.5 + place[:, None] * [0.7548776662, 0.5698402910]) % 1 * sizes[part]).T
-        inside = shapely.contains_xy(land, x, y)
-        standing = self.stand(x[inside], y[inside], len(self._mount.tables) - 1)
-        good = ~standing.faults.any(axis=1)
-        return standing.along[good], standing.across[good]
+def pile_offsets_m(table: TableType) -> Array:
+    return (np.array(table.pile_places) - 0.5) * table.length_m
 
-    def lost(self, land: shapely.Geometry) -> dict[str, shapely.Geometry]:
-        """The land that not even the shortest table can cover, by the first limit that a table centred there breaks."""
-        from scipy import ndimage
 
-        kind = len(self._mount.tables) - 1
-        length_m, width_m = self._mount.tables[kind].length_m, self._centres_m[-1] + self._width_m / 2
-        groups = shapely.get_parts(shapely.union_all(shapely.envelope(shapely.get_parts(land))))
-        cell_m = max(_LOSS_CELL_M, math.sqrt(shapely.area(shapely.envelope(groups)).sum() / _LOSS_CELLS))
-        pieces: dict[str, list[shapely.Geometry]] = {limit: [] for limit in LIMITS[1:]}
-        for group in groups:
-            left, bottom, right, top = group.bounds
-            x, y = np.meshgrid(np.arange(left, right, cell_m) + cell_m / 2, np.arange(bottom, top, cell_m) + cell_m / 2)
-            faults = self.faults(x.ravel() - width_m / 2, y.ravel() - length_m / 2, kind).reshape(*x.shape, len(LIMITS))
-            reach = 2 * math.floor(length_m / 2 / cell_m) + 1
-            bad = ndimage.minimum_filter1d(faults.any(axis=2), reach, axis=0)
-            for index, limit in enumerate(LIMITS[1:], 1):
-                if (mask := bad & (faults.argmax(axis=2) == index)).any():
-                    cells = shapely.affinity.affine_transform(mask_outline(mask), [cell_m, 0, 0, cell_m, left, bottom])
-                    pieces[limit].append(shapely.intersection(cells, group))
-        lost = {
-            limit: areas(shapely.intersection(areas(shapely.union_all(own)), land)) for limit, own in pieces.items()
-        }
-        return {limit: area for limit, area in lost.items() if not area.is_empty}
+def edge_offsets_m(table: TableType, step_m: float = EDGE_STEP_M) -> Array:
+    return np.linspace(-table.length_m / 2, table.length_m / 2, math.ceil(table.length_m / step_m) + 1)
+
+
+def fit(places: Places, profile: Profile, piles_m: Array, length_m: float) -> Fit:
+    """The line through the ground, for piles at these distances from the centre."""
+    mount, apart_m = profile.mount, piles_m - piles_m.mean()
+    along = ((places.ground_m(0, piles_m) * apart_m).sum(axis=1, keepdims=True) / (apart_m @ apart_m)).round(7)
+    # A sloping table is shorter on the plan, which moves its piles.
+    places_m = np.append(piles_m, [-length_m / 2, length_m / 2]) / np.hypot(1, np.nan_to_num(along))
+    heights_m = places.ground_m(0, places_m)
+    offsets_m = heights_m[:, :-2] - along * places_m[:, :-2]
+    level_m = offsets_m.mean(axis=1)
+    end_to_end = (heights_m[:, -1] - heights_m[:, -2]) / (places_m[:, -1] - places_m[:, -2])
+    left_m, right_m = (places.ground_m(side * profile.width_m / 2, places_m) for side in (-1, 1))
+    across = (right_m - left_m) / profile.width_m
+    steepest = np.abs(across).max(axis=1)
+    # The piles' true places give a slightly different line, and the limits hold for both.
+    deviations_m = offsets_m - level_m[:, None]
+    refitted_m = deviations_m - (deviations_m * apart_m).sum(axis=1, keepdims=True) / (apart_m @ apart_m) * apart_m
+    within = [
+        ~np.isnan(along + heights_m + across).any(axis=1),
+        np.maximum(np.abs(along[:, 0]), np.abs(end_to_end)) <= mount.max_slope_pct / 100,
+        steepest <= mount.max_cross_slope_pct / 100,
+        np.maximum(np.abs(deviations_m), np.abs(refitted_m)).max(axis=1) <= mount.pile_tolerance_m,
+    ]
+    mean_across = across.mean(axis=1).round(7)
+    return Fit(
+        along[:, 0], mean_across, level_m, places_m[:, :-2], heights_m[:, :-2], steepest, ~np.column_stack(within)
+    )
+
+
+def _stand(places: Places, profile: Profile, piles_m: Array, table: TableType) -> Standing:
+    mount, line, edges_m = profile.mount, fit(places, profile, piles_m, table.length_m), edge_offsets_m(table)
+    tolerance_m, most = mount.pile_tolerance_m, mount.max_slope_pct / 100
+    along, axis_m = np.nan_to_num(line.along), line.level_m + profile.post_m
+    nearer_m = profile.short_of_limit_m(line.steepest_across)
+
+    def gaps_m(own: Array | slice) -> tuple[Array, Array, Array, Array]:
+        """For the axis as it now is: the piles' places and ground, their reveals less nominal, and the clearances."""
+        here, slope = places._replace(centre=places.centre[own], x=places.x[own], y=places.y[own]), along[own, None]
+        piles_y, edges_y = piles_m / np.hypot(1, slope), edges_m / np.hypot(1, slope)
+        grounds_m, touching_m = here.ground_m(0, piles_y), profile.touching_m(here, edges_y, along[own])
+        extra_m = axis_m[own, None] + slope * piles_y - grounds_m - profile.post_m
+        return piles_y, grounds_m, extra_m, axis_m[own, None] + slope * edges_y - touching_m - nearer_m[own, None]
+
+    piles_y, grounds_m, extra_m, clear_m = gaps_m(slice(None))
+    is_known = ~(line.faults[:, 0] | np.isnan(clear_m).any(axis=1))
+    wanted_m = profile.clearance_m + EDGE_MARGIN_M * (mount.clearance_m >= profile.clearance_m + 2 * EDGE_MARGIN_M)
+    is_low = clear_m.min(axis=1) < wanted_m - 1e-6
+    own = np.flatnonzero(is_known & (is_low | (np.abs(extra_m).max(axis=1) > tolerance_m) | (np.abs(along) > most)))
+    reveal_breach_m = np.zeros(len(along))
+    if len(own):
+        play_m, slopes = tolerance_m - _REVEAL_MARGIN_M, (-most - along[own], most - along[own])
+        ceiling = play_m - extra_m[own], piles_y[own]
+        reveal_breach_m[own] = nearest_axis(-play_m - extra_m[own], piles_y[own], *ceiling, slopes)[2]
+        for _ in range(2):  # a change of slope moves the piles on the plan
+            floor_m = np.hstack([-play_m - extra_m[own], wanted_m - clear_m[own]])
+            floor_y = np.hstack([piles_y[own], edges_m / np.hypot(1, along[own, None])])
+            slopes = -most - along[own], most - along[own]
+            lift_m, tilt, _ = nearest_axis(floor_m, floor_y, play_m - extra_m[own], piles_y[own], slopes)
+            axis_m[own] += lift_m
+            along[own] += tilt
+            piles_y[own], grounds_m[own], extra_m[own], clear_m[own] = gaps_m(own)
+    least_m = clear_m.min(axis=1)
+    fails = is_known & ((least_m < profile.clearance_m - 1e-3) | (np.abs(extra_m).max(axis=1) > tolerance_m + 1e-3))
+    is_steep, is_rough = fails & line.faults[:, 1], fails & (reveal_breach_m > 0)
+    faults = [~is_known, is_steep, is_known & line.faults[:, 2], is_rough & ~is_steep, fails & ~is_steep & ~is_rough]
+    return Standing(along, np.nan_to_num(line.across), axis_m, least_m, grounds_m, np.column_stack(faults))
+
+
+def like_tables(
+    plant: Plant, surface: Surface, chosen: Array | None = None
+) -> list[tuple[Array, Places, Array, TableType]]:
+    """A plant's tables in batches of one kind: their indices, their places, their piles' offsets, and their kind.
+
+    A dome's two tables have their piles side by side, though one of them runs the other way.
+    """
+    tables, batches = plant.tables, []
+    group = np.where(True if chosen is None else chosen, 2 * tables.kind + plant.is_backward, -1)
+    for key in np.unique(group[group >= 0]).tolist():
+        table, members = plant.rows.mount.tables[key // 2], np.flatnonzero(group == key)
+        for own in np.array_split(members, math.ceil(len(members) / _BATCH)):
+            places = Places(surface, tables.centre[own], *own_axes(tables.bearing_deg[own]))
+            batches.append((own, places, pile_offsets_m(table) * (-1 if key % 2 else 1), table))
+    return batches
+
+
+def stand(plant: Plant, surface: Surface) -> Standing:
+    """Each table's axis: the line through the ground at the nominal reveal, or the nearest lawful line to that.
+
+    A line is lawful if each pile's reveal is within its tolerance, each edge keeps its clearance, and its slope is
+    within the limit. A table with no such line gets the least unlawful one, and a fault.
+    """
+    mount, count = plant.rows.mount, len(plant)
+    profile = Profile.of(mount, plant.rows.tilt_deg)
+    grounds_m = np.full((count, max(len(table.pile_places) for table in mount.tables)), np.nan)
+    columns, faults = np.zeros((4, count)), np.zeros((count, len(LIMITS)), bool)
+    for own, places, piles_m, table in like_tables(plant, surface):
+        found = _stand(places, profile, piles_m, table)
+        columns[:, own], grounds_m[own, : len(piles_m)], faults[own] = found[:4], found.grounds_m, found.faults
+    along, across, axis_m, clear_m = columns
+    return Standing(along, across, axis_m, clear_m, grounds_m, faults)

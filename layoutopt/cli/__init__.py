@@ -9,7 +9,7 @@ from types import FrameType
 
 import typer
 
-from layoutopt.cli import design, energy, export, options, spacing, study
+from layoutopt.cli import design, energy, export, options, spacing, study, update
 from layoutopt.errors import LayoutError
 from layoutopt.version import __version__
 
@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for command in (design.design, export.export, spacing.spacing, energy.energy, study.study):
+for command in (design.design, update.update, export.export, spacing.spacing, energy.energy, study.study):
     app.command()(command)
 
 

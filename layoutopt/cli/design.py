@@ -1,12 +1,15 @@
 """`layoutopt design`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from layoutopt.cli import options as o
 from layoutopt.cli import show
+
+if TYPE_CHECKING:
+    from layoutopt.layout import Layout
 
 
 def design(
@@ -29,6 +32,8 @@ def design(
     roads: o.Roads = None,
     target_mwp: o.Target = None,
     dem: o.Dem = None,
+    grade: o.Grade = False,
+    horizon: o.Horizon = None,
     weather: o.Weather = None,
     layer: o.Layer = None,
     crs: o.Crs = None,
@@ -48,8 +53,6 @@ def design(
 ) -> None:
     """Lay out every parcel in INPUT, and print a summary."""
     from layoutopt.api.plants import design as design_plants
-    from layoutopt.cli.summary import print_messages, print_summary
-    from layoutopt.errors import LayoutError
     from layoutopt.export import check_formats
     from layoutopt.layoutfile.writer import partial_path
     from layoutopt.settings import load_settings
@@ -60,6 +63,7 @@ def design(
         objective=objective, packing=packing, offsets=offsets, setback=setback, roads=roads, target_mwp=target_mwp,
         dem=dem or None, weather=weather, layer=layer, crs=crs, id_field=id_field, out_crs=out_crs,
         summary_only=summary_only or None, preset=preset, parcel=parcel or None, merge=merge or None, merge_by=merge_by,
+        grade=grade or None, horizon=horizon,
     )  # fmt: skip
     if formats := o.split(to):
         check_formats(formats, summary_only=settings.output.summary_only)
@@ -72,7 +76,15 @@ def design(
         kept = " What was written is whole: add --resume to finish the job." * partial_path(output).exists()
         show.warn(f"Stopped.{kept}")
         raise typer.Exit(130) from None
-    is_whole, written = not (layout.parcels["status"] == "failed").any(), [output]
+    finish(layout, output, formats, as_json=as_json)
+
+
+def finish(layout: "Layout", output: Path, formats: list[str] | None, *, as_json: bool) -> None:
+    """Export a layout that is written, print its summary, and exit: with 1 if a note is an error."""
+    from layoutopt.cli.summary import print_messages, print_summary
+    from layoutopt.errors import LayoutError
+
+    is_whole, written = not (layout.notes["severity"] == "error").any(), [output]
     try:
         written += layout.export(formats, output.parent) if formats else []
     except LayoutError as error:

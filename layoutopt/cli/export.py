@@ -18,6 +18,7 @@ def export(
     ] = None,
     out_crs: o.OutCrs = None,
     parcel: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this parcel. Repeatable.")] = None,
+    preset: Annotated[str | None, typer.Option(metavar="NAME", hidden=True)] = None,
     config: o.Config = None,
     assignments: o.Set = None,
     as_json: o.Json = False,
@@ -27,8 +28,11 @@ def export(
 
     if not (formats := o.split(to)):
         raise SettingsError("Say what to export, as in --to shp or --to all.")
+    opened = load(layout)
+    if preset not in (None, made_with := opened.settings.project.preset):
+        show.warn(f"Warning: the layout was made with the preset {made_with}, and is exported as it is.")
     folder = output or layout.parent
-    paths = load(layout).export(formats, folder, out_crs=out_crs, parcel=parcel or None, config=config, set=assignments)
+    paths = opened.export(formats, folder, out_crs=out_crs, parcel=parcel or None, config=config, set=assignments)
     if as_json:
         for path in paths:
             show.as_json({"path": str(path)})

@@ -73,6 +73,13 @@ Dem = Annotated[
         "Default: flat land.",
     ),
 ]
+Grade = Annotated[
+    bool, Option("--grade", help="Cut and fill where that lets a table stand, and the table pays for it.")
+]
+Horizon = Annotated[
+    Text,
+    Option(metavar="SOURCE", help="The far horizon: none (the default), dem, or a file of azimuths and elevations."),
+]
 Preset = Annotated[
     Text, Option(metavar="NAME", help="reference (the default): the papers' plant. utility: a plant as built today.")
 ]

@@ -10,6 +10,8 @@ from layoutopt.settings import Settings
 
 _RANKED = 10
 _LISTED = 10
+_ALIKE = 5
+_LABELS = {"error": "Fault", "warning": "Warning", "info": "Note"}
 _OPTION_LINES = (
     ("Pitch, m", "pitch_m", ".3f"),
     ("GCR", "gcr", ".3f"),
@@ -61,9 +63,10 @@ def _ranking(layout: Layout) -> None:
         + ", ".join(f"{counts.get(s, 0):,} {s}" for s in ("ok", "empty", "failed"))
         + "."
     )
-    print(f"In all {parcels['dc_kwp'].sum() / 1000:,.1f} MWp and {parcels['energy_mwh'].sum() / 1000:,.1f} GWh a year.")
-    if nested := parcels["message"].str.contains("it lies inside ").sum():
-        print(f"That counts the land of {nested:,} parcels twice, as they lie inside others.")
+    counted = parcels[parcels["counted"]]
+    print(f"In all {counted['dc_kwp'].sum() / 1000:,.1f} MWp and {counted['energy_mwh'].sum() / 1000:,.1f} GWh a year.")
+    if overlapping := (~parcels["counted"] & (parcels["status"] == "ok")).sum():
+        print(f"That leaves out {overlapping:,} that overlap others, so that no land is counted twice.")
     chosen = layout.options[layout.options["chosen"] & (layout.options["modules"] > 0)]
     best = chosen.sort_values(objective.column, ascending=objective.sense < 0, kind="stable").head(_RANKED)
     best = best.merge(parcels[["parcel", "area_ha"]], on="parcel")
@@ -97,16 +100,29 @@ def _assumptions(settings: Settings) -> None:
     tariff = f"{finance.tariff:g} {money}/MWh" if isinstance(finance.tariff, float) else "by the hour"
     print(
         show.plain(
-            f"\nPrices are assumptions, not quotations: modules {modules}, rest of the plant {costs.plant_per_kwp:g} "
+            f"\nPrices are assumptions, not quotations: modules {modules}, balance of system {costs.plant_per_kwp:g} "
             f"{money}/kWp,\nland {costs.land_per_m2:g} {money}/m² and {costs.rent_per_m2:g} a year, tariff {tariff}, "
             f"{finance.life_years} years at {finance.discount_rate * 100:g} %. `layoutopt init` lists them all."
         )
     )
 
 
+def _owners(owners: Any) -> None:
+    cells = [
+        [each.owner, f"{each.area_ha:,.2f}", f"{each.land_share:.1%}", f"{each.dc_kwp:,.0f}", f"{each.kwp_share:.1%}"]
+        for each in owners.head(2 * _RANKED).itertuples()
+    ]
+    print()
+    show.table([["Parcel", "ha", "Of the land", "kWp", "Of the power"], *cells])
+    if len(owners) > len(cells):
+        print(f"  and {len(owners) - len(cells):,} more, in the owners layer")
+
+
 def print_summary(layout: Layout) -> None:
     if len(layout.parcels) == 1:
         _side_by_side(layout.parcels.iloc[0], layout.options, layout.settings)
+        if len(layout.owners):
+            _owners(layout.owners)
     else:
         _ranking(layout)
     _assumptions(layout.settings)
@@ -118,17 +134,18 @@ def print_messages(layout: Layout) -> None:
     failed = parcels[parcels["status"] == "failed"]
     for name, message in zip(failed["parcel"][:_LISTED], failed["message"][:_LISTED], strict=True):
         show.warn(f"Failed: parcel {name}: {message}")
-    handled = parcels.drop(failed.index)
-    pairs = [
-        (note, name)
-        for name, message in zip(handled["parcel"], handled["message"], strict=True)
-        for note in message.split("; ")
-        if note
-    ]
+    notes = layout.notes[~layout.notes["parcel"].isin(failed["parcel"])]
+    faults, others = notes[notes["step"] == "edit"], notes[notes["step"] != "edit"]
+    for _, alike in faults.groupby("code", sort=False):
+        for name, severity, text in alike[["parcel", "severity", "text"]].head(_ALIKE).itertuples(index=False):
+            show.warn(f"{_LABELS[severity]}: {f'parcel {name}: ' * (len(parcels) > 1)}{text}.")
+        if len(alike) > _ALIKE:
+            show.warn(f"  and {len(alike) - _ALIKE:,} more like these, in the notes layer.")
+    pairs = list(dict.fromkeys(zip(others["text"], others["parcel"], strict=True)))
     counts, first = Counter(note for note, _ in pairs), dict(reversed(pairs))
     shown = counts.most_common(None if len(parcels) == 1 else _LISTED)
     for note, count in shown:
         whose = "" if count == len(parcels) else f"parcel {first[note]}: " if count == 1 else f"{count:,} parcels: "
         show.note(whose + note)
     if len(shown) < len(counts) or len(failed) > _LISTED:
-        show.note("there is more in the message column of the parcels layer")
+        show.note("there is more in the notes layer")

@@ -1,128 +1,123 @@
-"""Designing one parcel: compare the mounts, and lay out the best."""
+"""Designing one parcel: pack and evaluate each mount, and lay out the best."""
 
 import contextlib
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from layoutopt.civil.standing import NO_HEIGHT
 from layoutopt.designs import describe, draw
-from layoutopt.designs.result import Result, Row
+from layoutopt.designs.build import Built, build
+from layoutopt.designs.result import Result
 from layoutopt.designs.search.best import Choice, choose
-from layoutopt.designs.search.trial import Candidate, Site
-from layoutopt.designs.task import Job, Task, survey
-from layoutopt.errors import LayoutError, SettingsError
-from layoutopt.finance.figures import FIGURES
-from layoutopt.geo.frame import Frame, Link, transformer
-from layoutopt.geo.shapes import areas, made_valid
+from layoutopt.designs.search.trial import Candidate
+from layoutopt.designs.site import Site, mounts_for
+from layoutopt.designs.survey import survey
+from layoutopt.designs.task import Job, Task
+from layoutopt.errors import Cancelled, LayoutError, SettingsError, TemporaryError
+from layoutopt.geo.crs import offline
+from layoutopt.geo.frame import transformer
+from layoutopt.model.mount import Mount
 from layoutopt.model.note import Note, message, note
+from layoutopt.progress import SILENT, Progress
 
 
-def failure(task: Task, job: Job, reason: str) -> Result:
+def problem_of(error: LayoutError) -> Note:
+    return note("parcel-postponed" if isinstance(error, TemporaryError) else "parcel-failed", reason=str(error))
+
+
+def failure(task: Task, job: Job, problem: Note) -> Result:
     """A parcel that could not be designed, with its outline if that can be drawn."""
-    outline = None
+    outline, notes = None, [problem, *task.notes]
     with contextlib.suppress(LayoutError, shapely.errors.ShapelyError):
         if task.outline is not None:
             moved = shapely.transform(task.outline, transformer(job.crs, job.out_crs).transform, interleaved=False)
             outline = moved if np.isfinite(shapely.get_coordinates(moved)).all() else None
-    row = {
-        "parcel": task.parcel,
-        "status": "failed",
-        "message": message([note("parcel-failed", reason=reason), *task.notes]),
-    }
-    return Result(row | {"tables": 0, "modules": 0, "geometry": outline})
+    row = {"parcel": task.parcel, "status": "failed", "message": message(notes), "counted": task.is_counted}
+    return Result(row | {"tables": 0, "modules": 0, "geometry": outline}, {"notes": draw.note_rows({"input": notes})})
 
 
-def _choices(site: Site, job: Job) -> tuple[list[Choice], list[Note]]:
-    found, notes = [], []
-    for mount in job.mounts:
+def _plants(site: Site, mounts: tuple[Mount, ...]) -> tuple[list[tuple[Choice, Built]], list[Note]]:
+    found: list[tuple[Choice, Built]] = []
+    notes = []
+    for index, mount in enumerate(mounts):
+        own = replace(site, progress=site.progress.part(index / len(mounts), (index + 1) / len(mounts)))
         try:
-            found.append(choose(site, mount))
+            choice = choose(own, mount)
         except SettingsError:
-            if mount is job.mounts[-1] and not found:
+            if mount is mounts[-1] and not found:
                 raise
             notes.append(note("mount-left-out", mount=mount.name))
+            continue
+        own.progress.creep(10)
+        built = build(choice.design)
+        if built.evaluation.score > -math.inf:
+            own.progress.at(1)
+        found.append((choice, built))
     return found, notes
 
 
-def _size(area: shapely.Geometry) -> str:
-    return f"{area.area / 1e4:.2f} ha" if area.area >= 100 else f"{area.area:.0f} m²"
-
-
 def _why_empty(design: Candidate) -> Note:
-    site = design.course.site
+    site = design.plot.site
     if site.land.usable.is_empty:
         return note("no-usable-land")
-    if not design.course.packer.count(design.rows.pitch_m).any():
+    if not design.plot.packer.count(design.rows.pitch_m).any():
         return note("no-table-fits")
     if site.relief:
         return note("ground-too-rough")
     return note("only-stray-tables")
 
 
-def _options(choices: list[Choice], winner: Choice, objective: str) -> list[Row]:
-    rows = [describe.figures(choice.design) for choice in choices]
-    column = FIGURES[objective].column
-    best = rows[choices.index(winner)].get(column, math.nan)
-    for choice, row in zip(choices, rows, strict=True):
-        row["chosen"] = choice is winner
-        row["vs_best"] = (row.get(column, math.nan) - best) / abs(best) if best else math.nan
-        row["message"] = message(describe.design_notes(choice.design, row))
-    return rows
-
-
-def _design(task: Task, job: Job) -> Result:
-    settings = job.settings
-    frame = Frame(job.crs, task.outline, task.lon, task.lat)
-    to_result = Link(job.crs, job.out_crs, frame.place)
-    site, unknown, site_notes = survey(task, job, frame, to_result)
-    choices, skipped = _choices(site, job)
+def _design(task: Task, job: Job, progress: Progress) -> Result:
+    surveyed = survey(task, job, progress.part(0.05, 0.9))
+    site, objective = surveyed.site, job.settings.layout.objective
+    progress.at(0.05)
+    plants, skipped = _plants(site, mounts_for(site, job.mounts))
     # A mount that reaches the target beats any that does not.
-    winner = max(choices, key=lambda each: (each.design.room_modules >= (site.target_modules or 0), each.design.score))
-    design, options = winner.design, _options(choices, winner, settings.layout.objective)
-    chosen, lost = options[choices.index(winner)], draw.lost_land(design, unknown)
-    notes = [
-        None if len(design.placed) else _why_empty(design),
-        *task.notes,
-        *skipped,
-        *describe.design_notes(design, chosen),
-        *(note("land-lost", area=_size(area), cause=cause) for cause, area in lost.items() if cause != NO_HEIGHT),
-        note("no-height", area=_size(unknown)) if NO_HEIGHT in lost else None,
-        *site_notes,
+    choice, winner = max(
+        plants, key=lambda each: (each[1].room_modules >= (site.target_modules or 0), each[1].evaluation.score)
+    )
+    found = winner.evaluation
+    options = [
+        describe.figures(built.evaluation)
+        | {"chosen": built is winner, "message": message(built.notes + built.evaluation.notes)}
+        for _, built in plants
     ]
-    roads, usable = draw.roads_and_land(design)
-    drawing = draw.Projector(frame, to_result, in_degrees=job.out_crs.is_geographic)
-    parcel = chosen | {
-        "parcel": task.parcel,
-        "status": "ok" if len(design.placed) else "empty",
-        "message": message(filter(None, notes)),
-        "area_ha": frame.outline.area / 1e4,
-        "usable_ha": usable.area / 1e4,
-        "weather": site.sky.weather.name,
-        "geometry": areas(made_valid(shapely.transform(task.outline, drawing.from_input))),
-    }
-    result = Result(parcel, {"options": options})
-    if len(design.placed):
-        result.details = describe.details(winner, frame, to_result)
-    if not settings.output.summary_only:
-        result.rows |= draw.layer_rows(site, usable, roads, lost, drawing)
-        result.tables = draw.table_columns(design, drawing) if len(design.placed) else {}
+    rule, gain = None, []
+    if choice.rule and len(found.plant):
+        is_same = choice.rule.rows == choice.design.rows
+        usual = found if is_same else build(choice.rule).evaluation
+        rule, gain = describe.rule_figures(usual), [describe.gain_note(found, usual)]
+        chosen = next(row for row in options if row["chosen"])
+        chosen["message"] = message(gain + winner.notes + found.notes)
+    layout_notes = [*([] if len(found.plant) else [_why_empty(choice.design)]), *skipped, *gain, *winner.notes]
+    result = draw.result_of(task, job, surveyed, found, describe.compared(options, objective), layout_notes)
+    if result.details and rule:
+        result.details["rule"] = rule
+    if result.details and "grading" in result.details:
+        result.details["grading"]["ungraded_kwp"] = winner.ungraded_modules * job.settings.module.power_w / 1000
     return result
 
 
-def design_parcel(task: Task, job: Job) -> Result:
+def design_parcel(task: Task, job: Job, progress: Progress = SILENT) -> Result:
     """Whatever goes wrong with one parcel becomes its message, so that it cannot stop a batch."""
     if task.problem:
         return failure(task, job, task.problem)
     try:
-        return _design(task, job)
+        return _design(task, job, progress)
+    except Cancelled:
+        raise
     except LayoutError as error:
-        return failure(task, job, str(error))
+        return failure(task, job, problem_of(error))
     except Exception as error:
-        fault = f"{type(error).__name__}, {error}"
-        return failure(task, job, f"A fault in layoutopt: {fault}. Please report it, with this parcel.")
+        if progress.has_raised:
+            raise
+        fault = f"A fault in layoutopt: {type(error).__name__}, {error}. Please report it, with this parcel."
+        return failure(task, job, note("parcel-failed", reason=fault))
 
 
+@offline()
 def design_parcels(tasks: list[Task], job: Job) -> list[Result]:
+    """What a worker does."""
     return [design_parcel(task, job) for task in tasks]

@@ -1,106 +1,192 @@
-"""A design's geometry, in the result's CRS."""
+"""An evaluation as the rows of the layout file, with its geometry in the result's CRS."""
+
+import json
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import shapely
 
-from layoutopt.arrays import Array
-from layoutopt.civil.standing import NO_HEIGHT
-from layoutopt.designs.result import Row
-from layoutopt.designs.search.trial import Candidate, Site
-from layoutopt.geo.frame import Frame, Link
-from layoutopt.geo.shapes import areas, made_valid, turned
-from layoutopt.site.usable import Road, without
+from layoutopt.civil.probing import Probe
+from layoutopt.designs import describe
+from layoutopt.designs.evaluate import Evaluation
+from layoutopt.designs.projector import Projector
+from layoutopt.designs.result import Result, Row
+from layoutopt.designs.survey import Survey
+from layoutopt.designs.task import Job, Task
+from layoutopt.geo.shapes import areas, made_valid, turned, turning
+from layoutopt.model.ground import NO_HEIGHT
+from layoutopt.model.note import Note, message, note
 
 _LEAST_LOSS_M2 = 1.0
 
 
-class Projector:
-    """The way from a parcel's site frame to the result's CRS."""
-
-    def __init__(self, frame: Frame, to_result: Link, *, in_degrees: bool) -> None:
-        self._frame, self._link, self._in_degrees = frame, to_result, in_degrees
-
-    def from_input(self, points: Array) -> Array:
-        points = self._link.to_target(points).copy()
-        if self._in_degrees:  # a parcel on the antimeridian stays in one piece
-            points[:, 0] += 360 * np.round((self._frame.lon - points[:, 0]) / 360)
-        return points
-
-    def points(self, site: Array) -> Array:
-        return self.from_input(self._frame.from_site(site))
-
-    def area(self, site: shapely.Geometry) -> shapely.Geometry:
-        # A long edge that is straight on the ground is bent in degrees, and tables stand right against it.
-        return areas(made_valid(shapely.transform(shapely.segmentize(site, 100), self.points)))
+def note_rows(notes: Mapping[str, Sequence[Note]], projector: Projector | None = None) -> list[Row]:
+    """Notes, by the step that gave them, each once."""
+    rows: dict[tuple[str, object], Row] = {}
+    for step, own in notes.items():
+        for each in own:
+            values: Row = {"code": each.code, "severity": each.severity, "text": each.text, "setting": each.setting}
+            values |= {"step": step, "data": json.dumps(each.values), "geometry": each.place}
+            rows.setdefault((each.text, each.place), values)
+    if placed := [row for row in rows.values() if row["geometry"]]:
+        places = np.array([row["geometry"] for row in placed])
+        for row, point in zip(
+            placed, shapely.points(projector.points(places)) if projector else [None] * len(placed), strict=True
+        ):
+            row["geometry"] = point
+    return list(rows.values())
 
 
-def table_columns(design: Candidate, drawing: Projector) -> Row:
-    tables, stance, rows = design.tables, design.stance, design.rows
-    outlines = tables.outlines(stance.along if stance else 0.0)
+def _table_columns(found: Evaluation, projector: Projector) -> Row:
+    plant, standing = found.plant, found.standing
     columns = {
-        "table_id": np.arange(1, len(outlines) + 1),
-        "row": tables.row,
-        "kind": np.array([table.kind for table in rows.mount.tables], object)[tables.kind],
-        "modules": np.array([table.modules for table in rows.mount.tables])[tables.kind],
-        "geometry": drawing.points(outlines.reshape(-1, 2) @ design.course.turn.T).reshape(-1, 5, 2),
+        "table_id": plant.tables.ids,
+        "row": plant.tables.row,
+        "kind": np.array([table.kind for table in plant.rows.mount.tables], object)[plant.tables.kind],
+        "modules": plant.modules,
+        "kwh_kwp": found.table_kwh_kwp,
+        "geometry": projector.points(found.outlines.reshape(-1, 2)).reshape(-1, 5, 2),
     }
-    if stance:
-        sense = np.where(tables.backward, -1, 1)  # each table is described from its own first corner
-        centre_m = stance.level_m + rows.mount.post_height_m(rows.tilt_deg)
-        rise_m = sense * stance.along / np.hypot(1, stance.along) * tables.length_m / 2
+    if standing:
+        rise_m = standing.along / np.hypot(1, standing.along) * plant.length_m / 2
+        grounds = (" ".join(f"{z:.3f}" for z in own if z == z) for own in standing.grounds_m.tolist())
         columns |= {
-            "slope_pct": np.abs(stance.along) * 100,
-            "cross_pct": np.abs(stance.across) * 100,
-            "z_start_m": (centre_m - rise_m).round(4),
-            "z_end_m": (centre_m + rise_m).round(4),
-            "shaded": design.shaded,
-            "grounds_m": np.array([" ".join(f"{z:.3f}" for z in own) for own in stance.grounds_m], object),
+            "slope_pct": np.abs(standing.along) * 100,
+            "cross_pct": np.abs(standing.across) * 100,
+            "z_start_m": (standing.axis_m - rise_m).round(4),
+            "z_end_m": (standing.axis_m + rise_m).round(4),
+            "shaded": found.shaded,
+            "grounds_m": np.array(list(grounds), object),
+            "clear_m": standing.clear_m.round(3),
         }
     return columns
 
 
-def roads_and_land(design: Candidate) -> tuple[list[Road], shapely.Geometry]:
-    """The roads that serve a table, and the usable land that they leave, in the site frame."""
-    course, land = design.course, design.course.site.land
-    if land.track is None:
-        return list(land.roads), land.usable
-    tree = shapely.STRtree(shapely.points(np.column_stack([design.tables.x, design.tables.y]) @ course.turn.T))
-    tracks = shapely.get_parts(land.track)
-    built_on = shapely.union_all(tracks[np.unique(tree.query(tracks, "contains")[0])])
-    reach_m = course.settings.roads.spacing_m or 0
-    service = [road._replace(area=turned(road.area, course.turn.T)) for road in course.roads]
-    service = [
-        road for road in service if road.area.intersects(built_on) and len(tree.query(road.area, "dwithin", reach_m))
-    ]
-    others = [road for road in land.roads if road.kind == "own" or road.area.intersects(built_on)]
-    return others + service, without(land.usable, service)
+def _pile_columns(found: Evaluation) -> Row:
+    piles = found.piles
+    levels = {"offset_m": piles.offset_m.round(5), "ground_m": piles.ground_m.round(3), "top_m": piles.top_m.round(4)}
+    return {"table_id": found.plant.tables.ids[piles.table], "pile": piles.number} | levels
 
 
-def lost_land(design: Candidate, unknown: shapely.Geometry) -> dict[str, shapely.Geometry]:
+def _lost_land(found: Evaluation) -> dict[str, shapely.Geometry]:
     """The land that the relief took, by cause, in the site frame."""
-    course, lost = design.course, {NO_HEIGHT: unknown}
-    if course.ground and not course.land.is_empty:
-        footprints = shapely.polygons(design.tables.outlines())
+    site, rows = found.site, found.plant.rows
+    lost = {NO_HEIGHT: site.without_height}
+    if site.relief and not found.usable.is_empty:
+        turn, footprints = turning(rows.bearing_deg), shapely.polygons(found.plant.outlines())
         tree = shapely.STRtree(footprints)
-        for cause, cells in course.ground.lost(course.land).items():
-            built_on = shapely.union_all(footprints[tree.query(cells, "intersects")])
-            lost[cause] = turned(areas(shapely.difference(cells, built_on)), course.turn.T)
+        probe = Probe(site.relief, rows.mount, rows.tilt_deg, rows.bearing_deg)
+        for cause, cells in probe.lost(turned(found.usable, turn)).items():
+            cells = turned(cells, turn.T)
+            lost[cause] = areas(cells - shapely.union_all(footprints[tree.query(cells, "intersects")]))
     return {cause: area for cause, area in lost.items() if area.area >= _LEAST_LOSS_M2}
 
 
-def layer_rows(
-    site: Site, usable: shapely.Geometry, roads: list[Road], lost: dict[str, shapely.Geometry], drawing: Projector
-) -> dict[str, list[Row]]:
+def _size(area: shapely.Geometry) -> str:
+    return f"{area.area / 1e4:.2f} ha" if area.area >= 100 else f"{area.area:.0f} m²"
+
+
+def _owner_rows(task: Task, found: Evaluation, projector: Projector) -> list[Row]:
+    """Each merged parcel's share. A table is shared as its footprint is, and land that two claim goes to the first."""
+    footprints, power_w = shapely.polygons(found.outlines), found.site.settings.module.power_w
+    tree, rows, claimed = shapely.STRtree(footprints), [], shapely.MultiPolygon()
+    for _, outline in task.members:
+        own = areas(made_valid(shapely.transform(outline, projector.frame.to_site)) - claimed)
+        claimed, on_it = claimed | own, tree.query(own, "intersects")
+        shares = np.ones(len(on_it))
+        shapely.prepare(own)
+        astride = ~shapely.contains(own, footprints[on_it])
+        shares[astride] = shapely.area(footprints[on_it[astride]] & own) / shapely.area(footprints[on_it[astride]])
+        rows.append((own.area / 1e4, shares @ found.plant.modules[on_it]))
+    area_ha, modules = np.array(rows).T
+    power_shares = modules / max(modules.sum(), 1e-9)  # what stands over a sliver is shared among all
+    return [
+        {
+            "owner": name,
+            "area_ha": area_ha[i],
+            "land_share": area_ha[i] / area_ha.sum(),
+            "dc_kwp": power_shares[i] * found.plant.modules.sum() * power_w / 1000,
+            "kwp_share": power_shares[i],
+            "geometry": areas(made_valid(shapely.transform(outline, projector.from_input))),
+        }
+        for i, (name, outline) in enumerate(task.members)
+    ]
+
+
+def _layers(found: Evaluation, lost: dict[str, shapely.Geometry], projector: Projector) -> dict[str, list[Row]]:
+    site, usable, area = found.site, found.usable, projector.area
     contours = site.relief.contours(site.land.outline) if site.relief else ()
-    width_m = site.settings.roads.width_m
-    return {
-        "usable": [] if usable.is_empty else [{"area_ha": usable.area / 1e4, "geometry": drawing.area(usable)}],
+    excluded = [(0.0, site.excluded)] * (not site.excluded.is_empty)
+    if site.surroundings:
+        excluded += zip(site.surroundings.heights_m.tolist(), site.surroundings.obstacles, strict=True)
+    graded = found.earthworks.areas if found.earthworks else ()
+    layers: dict[str, list[Row]] = {
+        "usable": [] if usable.is_empty else [{"area_ha": usable.area / 1e4, "geometry": area(usable)}],
+        "exclusions": [{"height_m": height_m, "geometry": area(shape)} for height_m, shape in excluded],
         "roads": [
-            {"kind": kind, "length_m": length_m, "width_m": width_m, "geometry": drawing.area(area)}
-            for kind, length_m, area in roads
+            {
+                "kind": road.kind,
+                "length_m": road.length_m,
+                "width_m": site.settings.roads.width_m,
+                "geometry": area(road.area),
+            }
+            for road in found.plant.roads
         ],
-        "lost": [
-            {"cause": cause, "area_ha": area.area / 1e4, "geometry": drawing.area(area)} for cause, area in lost.items()
-        ],
-        "contours": [{"height_m": z, "geometry": shapely.transform(lines, drawing.points)} for z, lines in contours],
+        "lost": [{"cause": cause, "area_ha": own.area / 1e4, "geometry": area(own)} for cause, own in lost.items()],
+        "contours": [{"height_m": z, "geometry": shapely.transform(lines, projector.points)} for z, lines in contours],
+        "grading": [{"cut_m3": each.cut_m3, "fill_m3": each.fill_m3, "geometry": area(each.area)} for each in graded],
     }
+    for name, rows in found.works.layers.items():
+        shapes = (
+            shapely.transform(np.array([row["geometry"] for row in rows], object), projector.points) if rows else ()
+        )
+        layers[name] = [row | {"geometry": shape} for row, shape in zip(rows, shapes, strict=True)]
+    return layers
+
+
+def result_of(
+    task: Task,
+    job: Job,
+    surveyed: Survey,
+    found: Evaluation,
+    options: list[Row],
+    layout_notes: Sequence[Note],
+    faults: Sequence[Note] = (),
+) -> Result:
+    """All that the layout file holds of one parcel."""
+    projector, is_built, lost = surveyed.projector, bool(len(found.plant)), _lost_land(found)
+    ground_notes = [
+        note("no-height", area=_size(area)) if cause == NO_HEIGHT else note("land-lost", area=_size(area), cause=cause)
+        for cause, area in lost.items()
+    ]
+    notes = {
+        "edit": faults,
+        "input": task.notes,
+        "layout": layout_notes,
+        "plant": found.notes + ground_notes,
+        "site": surveyed.notes,
+    }
+    if not is_built:  # the reason comes first
+        notes = {"layout": layout_notes} | notes
+    parcel = next(row for row in options if row["chosen"]) | {
+        "parcel": task.parcel,
+        "status": "ok" if is_built else "empty",
+        "message": message(each for own in notes.values() for each in own),
+        "counted": task.is_counted,
+        "area_ha": found.site.land.outline.area / 1e4,
+        "usable_ha": found.usable.area / 1e4,
+        "weather": found.site.sky.weather.name,
+        "geometry": areas(made_valid(shapely.transform(task.outline, projector.from_input))),
+    }
+    result = Result(parcel, {"options": options, "notes": note_rows(notes, projector)})
+    if task.members:
+        result.rows["owners"] = _owner_rows(task, found, projector)
+    if is_built:
+        result.details, result.rows["costs"] = describe.details(found, projector, job.mounts), describe.cost_rows(found)
+    if not job.settings.output.summary_only:
+        result.rows |= _layers(found, lost, projector)
+        if is_built:
+            result.columns["tables"] = _table_columns(found, projector)
+        if is_built and found.standing:
+            result.columns["piles"] = _pile_columns(found)
+    return result

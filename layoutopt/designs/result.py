@@ -27,6 +27,12 @@ class Details(TypedDict):
     """The factors that lead from ghi to kwh_kwp."""
     row_length_m: float
     front_share: float
+    mount: NotRequired[dict[str, Any]]
+    """Where the site's own differs from the layout's."""
+    grading: NotRequired[dict[str, float]]
+    """The `tables` that need it, their `kwp`, its `cost`, and after a design the plant's `ungraded_kwp`."""
+    horizon_deg: NotRequired[list[float]]
+    """The tables' mean far horizon, at even azimuths clockwise from north."""
     monthly: NotRequired[dict[str, list[float]]]
     rule: NotRequired[dict[str, float | None]]
     """After a search: the rule's pitch_m, tilt_deg, azim_deg and modules, and its objective as `value`."""
@@ -34,9 +40,11 @@ class Details(TypedDict):
 
 @dataclass
 class Result:
+    """One parcel's part of the layout file."""
+
     parcel: Row
     rows: dict[str, list[Row]] = field(default_factory=dict)
     """By layer, without the parcel's id."""
-    tables: Row = field(default_factory=dict)
-    """Columns of the `tables` layer, with corners of shape (n, 5, 2) as the geometry."""
+    columns: dict[str, Row] = field(default_factory=dict)
+    """The long layers, as arrays by column. The tables' geometry may be corners, of shape (n, 5, 2)."""
     details: Details | None = None

@@ -1,8 +1,9 @@
-"""Light on the rows, shading and yield: `prepare` a site's sky once, then ask for any number of row geometries."""
+"""Irradiance, shading and yield: `prepare` a site's sky once, then ask for any number of row geometries."""
 
-from layoutopt.energy.field import ArrayGeometry, Slope
 from layoutopt.energy.frames import hourly, monthly
+from layoutopt.energy.geometry import ArrayGeometry
 from layoutopt.energy.sky import Sky, prepare
-from layoutopt.energy.year import Yield, annual
+from layoutopt.energy.year import annual
+from layoutopt.model.production import Yield
 
-__all__ = ["ArrayGeometry", "Sky", "Slope", "Yield", "annual", "hourly", "monthly", "prepare"]
+__all__ = ["ArrayGeometry", "Sky", "Yield", "annual", "hourly", "monthly", "prepare"]

@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from layoutopt.arrays import Array
-from layoutopt.energy.field import LARGE_PLANT, ArrayGeometry
-from layoutopt.energy.section import cross_section
+from layoutopt.energy.even_rows import plane_tracking
+from layoutopt.energy.geometry import LARGE_PLANT, ArrayGeometry
 from layoutopt.energy.sky import Sky
-from layoutopt.energy.steps import TimeSeries, simulate
-from layoutopt.energy.tracking import track
+from layoutopt.energy.timeseries import TimeSeries, simulate
 from layoutopt.model.mount import Rows
 from layoutopt.settings import Settings
 from layoutopt.spacing.tracker import MODES
@@ -18,13 +17,13 @@ from layoutopt.weather.model import MONTH_OF_DAY, REFERENCE_YEAR, YEAR_H
 _MONTH_OF_HOUR = np.repeat(MONTH_OF_DAY, 24)
 
 
-def _light(sky: Sky, steps: TimeSeries) -> dict[str, Array]:
+def _irradiances(sky: Sky, steps: TimeSeries) -> dict[str, Array]:
     modules = steps.modules
     return {
         "ghi": sky.ghi,
-        "poa_nominal": modules.nominal,
-        "poa_shaded": modules.shaded,
-        "poa_effective": modules.effective,
+        "poa_nominal": modules.poa_nominal,
+        "poa_shaded": modules.poa_shaded,
+        "poa_effective": modules.poa_effective,
     }
 
 
@@ -35,47 +34,51 @@ def _hourly_mean(hour: Array, values: Array) -> Array:
     return np.interp(np.arange(YEAR_H), held, np.bincount(hour, values)[held] / counts[held])
 
 
-def _tracker_columns(sky: Sky, rows: Rows, settings: Settings, field: ArrayGeometry, hour: Array) -> dict[str, Array]:
-    """Each hour's mean angle and commonest mode, for the largest group of tables."""
+def _tracker_columns(
+    sky: Sky, rows: Rows, settings: Settings, geometry: ArrayGeometry, hour: Array
+) -> dict[str, Array]:
+    """Each hour's mean angle and commonest mode."""
     sun = sky.weather.sun.T
-    cut, sun_up = cross_section(sun, rows, max(field.slopes, key=lambda slope: slope.share)), sun[2] > 0
-    turn, backtracking, at_limit = track(cut, sun_up, rows.mount.max_angle_deg, backtrack=settings.tracker.backtrack)
-    mode = np.select([~sun_up, backtracking, at_limit], [0, 1, 2], 3)
+    rotation, backtracking, at_limit = plane_tracking(sun, rows, geometry, settings.tracker)
+    mode = np.select([sun[2] <= 0, backtracking, at_limit], [0, 1, 2], 3)
     votes = np.bincount(hour * len(MODES) + mode, minlength=YEAR_H * len(MODES)).reshape(YEAR_H, -1)
     return {
-        "angle_deg": _hourly_mean(hour, -np.degrees(np.arctan2(turn.sin, turn.cos))),  # x points to the east side
+        "angle_deg": _hourly_mean(
+            hour, -np.degrees(np.arctan2(rotation.sin, rotation.cos))
+        ),  # x points to the east side
         "mode": np.array(MODES)[votes.argmax(axis=1)],
     }
 
 
-def hourly(sky: Sky, rows: Rows, settings: Settings, field: ArrayGeometry = LARGE_PLANT) -> pd.DataFrame:
+def hourly(sky: Sky, rows: Rows, settings: Settings, geometry: ArrayGeometry = LARGE_PLANT) -> pd.DataFrame:
     """The 8760 hours of the year, each labelled by its start on the clock that `attrs["clock"]` names.
 
-    Light is the hour's mean in W/m², and `kwh_kwp` its energy. A tracker's `angle_deg` is negative toward the east.
+    Irradiance is the hour's mean in W/m², and `kwh_kwp` its energy. A tracker's `angle_deg` is negative to the east.
     """
-    weather, steps = sky.weather, simulate(sky, rows, settings, field)
+    weather, steps = sky.weather, simulate(sky, rows, settings, geometry)
     hour, clock = clock_hours(weather, settings.site.timezone)
     day_hour = hour[sky.day]
     cell_c = weather.temp_c.astype(float)
     cell_c[sky.day] = steps.modules.cell_c
     columns: dict[str, Array] = {
-        name: np.bincount(day_hour, watts, YEAR_H) * weather.step_h for name, watts in _light(sky, steps).items()
+        name: np.bincount(day_hour, watts, YEAR_H) * weather.step_h for name, watts in _irradiances(sky, steps).items()
     }
     columns["temp_air_c"], columns["temp_cell_c"] = _hourly_mean(hour, weather.temp_c), _hourly_mean(hour, cell_c)
     columns["kwh_kwp"] = np.bincount(day_hour, steps.ac_kwh_kwp, YEAR_H)
     if rows.mount.is_tracker:
-        columns |= _tracker_columns(sky, rows, settings, field, hour)
+        columns |= _tracker_columns(sky, rows, settings, geometry, hour)
     frame = pd.DataFrame(columns, index=pd.date_range(f"{REFERENCE_YEAR}-01-01", periods=YEAR_H, freq="h", name="time"))
     frame.attrs["clock"] = clock
     return frame
 
 
-def monthly(sky: Sky, rows: Rows, settings: Settings, field: ArrayGeometry = LARGE_PLANT) -> pd.DataFrame:
-    """The sums of the months 1 to 12: light in kWh/m², and `kwh_kwp`."""
-    weather, steps = sky.weather, simulate(sky, rows, settings, field)
+def monthly(sky: Sky, rows: Rows, settings: Settings, geometry: ArrayGeometry = LARGE_PLANT) -> pd.DataFrame:
+    """The sums of the months 1 to 12: irradiation in kWh/m², and `kwh_kwp`."""
+    weather, steps = sky.weather, simulate(sky, rows, settings, geometry)
     month = _MONTH_OF_HOUR[clock_hours(weather, settings.site.timezone)[0][sky.day]]
     sums: dict[str, Array] = {
-        name: np.bincount(month, watts, 12) * (weather.step_h / 1000) for name, watts in _light(sky, steps).items()
+        name: np.bincount(month, watts, 12) * (weather.step_h / 1000)
+        for name, watts in _irradiances(sky, steps).items()
     }
     sums["kwh_kwp"] = np.bincount(month, steps.ac_kwh_kwp, 12)
     return pd.DataFrame(sums, index=pd.RangeIndex(1, 13, name="month"))

@@ -18,7 +18,7 @@ _LOWEST_SUN = np.cos(np.radians(87.5))
 
 @dataclass(frozen=True, eq=False)
 class Sky:
-    """The steps of a `Weather` that have light, in W/m². The diffuse light is split as by Perez et al. (1990)."""
+    """The steps of a `Weather` that have daylight, in W/m². DHI is split as by Perez et al. (1990)."""
 
     weather: Weather
     day: Array
@@ -28,11 +28,11 @@ class Sky:
     ghi: Array
     dni: Array
     circumsolar: Array
-    """The light from about the sun, on a plane that faces it."""
+    """The diffuse irradiance from about the sun, on a plane that faces it."""
     isotropic: Array
-    """The light from the even sky, on a level plane."""
+    """That from the even sky, on a level plane."""
     horizon: Array
-    """The light from the band at the horizon, on an upright plane. It is negative under overcast."""
+    """That from the band at the horizon, on an upright plane. It is negative under overcast."""
     temp_c: Array
 
 

@@ -1,32 +1,34 @@
 """Reading all that a batch needs, once, and handing it out parcel by parcel."""
 
-import contextlib
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Self
+from types import MappingProxyType
+from typing import Any
 
 import numpy as np
+import pyproj
 import shapely
 
+from layoutopt.designs.design import problem_of
 from layoutopt.designs.task import Job, Task
+from layoutopt.engine.session import Loader, Session, stamps
 from layoutopt.equipment.mounts import chosen_mounts
 from layoutopt.errors import LayoutError, SettingsError
-from layoutopt.finance.market import Prices
 from layoutopt.geo.crs import parse_crs
 from layoutopt.geo.frame import Frame, fit_for_measuring, result_crs, transformer
-from layoutopt.io.terrain import Elevations
-from layoutopt.io.vector.parcels import read_parcels, source_files
+from layoutopt.io.terrain import read_horizon
+from layoutopt.io.vector.parcels import Parcels, read_parcels, source_files
 from layoutopt.layoutfile.info import Info
 from layoutopt.layoutfile.schema import COLUMNS
 from layoutopt.model.mount import Mount
-from layoutopt.model.note import Note, as_notes, note
+from layoutopt.model.note import Note, note
 from layoutopt.settings import Settings
+from layoutopt.settings.input import ExclusionSettings
 from layoutopt.site.features import Features, own_roads
 from layoutopt.site.nearby import Nearby
 from layoutopt.spacing.rule import check_pitch, given_pitch_m
-from layoutopt.weather.source import WeatherSource
 
 _STEEPEST_DEFAULT_LAT = 90
 
@@ -56,13 +58,65 @@ def _check_mounts(mounts: tuple[Mount, ...], settings: Settings) -> list[Note]:
     return [note(code) for code, applies in unused.items() if applies]
 
 
+class Sources:
+    """The weather, terrain, prices and exclusions of some parcels. `frames` holds exclusions that are in memory."""
+
+    def __init__(
+        self,
+        parcels: Parcels,
+        settings: Settings,
+        exclusions: Sequence[ExclusionSettings],
+        loader: Loader,
+        frames: Mapping[str, Any] = MappingProxyType({}),
+    ) -> None:
+        self._parcels, self._settings, terrain = parcels, settings, settings.terrain
+        self.prices, self._weather = loader.prices(settings), loader.weather(settings)
+        self.exclusions = [
+            Features(frames[each.path], each, parcels, settings)
+            if each.path in frames
+            else loader.features(each, parcels, settings)
+            for each in exclusions
+        ]
+        self.notes = [*self.prices.notes, *(each for features in self.exclusions for each in features.notes)]
+        self.notes += [note("grading-unused")] * (terrain.grading and not terrain.dem)
+        if terrain.horizon == "dem" and not terrain.dem:
+            raise SettingsError("--horizon dem needs the terrain. Give --dem too, or a horizon file.")
+        places = parcels.lonlat[[not problem for problem in parcels.problems]]
+        if Path(settings.weather.source).is_file() and len(places):
+            self._weather.at(places[0, 1], places[0, 0])  # a bad file is one message, not one for each parcel
+        self._elevations = loader.elevations(settings) if terrain.dem else None
+        self._horizon = None
+        if terrain.horizon_file and len(places):
+            self._horizon = read_horizon(Path(terrain.horizon_file).expanduser(), places[0, 1])
+
+    @property
+    def files(self) -> list[Path]:
+        """Those of the weather and the terrain."""
+        return [*self._weather.files(), *(self._elevations.files if self._elevations else [])]
+
+    def job(self, mounts: tuple[Mount, ...], out_crs: pyproj.CRS) -> Job:
+        return Job(self._settings, mounts, self.prices, self._parcels.crs, out_crs, self._horizon)
+
+    def add_to(self, task: Task, index: int) -> None:
+        """Give a parcel's task all that must be read for it."""
+        terrain = self._settings.terrain
+        task.exclusions += [features.near(index) for features in self.exclusions]
+        if self._weather.needs_files:
+            task.weather = self._weather.at(task.lat, task.lon)
+        if self._elevations:
+            frame = Frame(self._parcels.crs, task.outline, task.lon, task.lat)
+            task.tiles = self._elevations.tiles(frame)
+            if terrain.horizon_from_dem:
+                task.far_tiles = self._elevations.surroundings(frame, terrain.horizon_km * 1000)
+
+
 class Inputs:
     """The parcels and everything else on disk. `frames` holds sources in memory, by the path that stands for each."""
 
-    def __init__(self, source: Any, settings: Settings, frames: Mapping[str, Any]) -> None:
-        mounts = chosen_mounts(settings)
+    def __init__(self, source: Any, settings: Settings, frames: Mapping[str, Any], session: Session) -> None:
+        mounts, loader, lines = chosen_mounts(settings), Loader(session), settings.roads.lines
         self._notes = _check_mounts(mounts, settings)
-        prices, self._weather = Prices.read(settings), WeatherSource(settings.weather)
+        loader.prices(settings), loader.weather(settings)  # a wrong name is told before the parcels are read
         out_crs = parse_crs(settings.output.crs, "--out-crs (output.crs)") if settings.output.crs else None
         self.parcels = parcels = read_parcels(source, settings.input, COLUMNS["parcels"])
         places = parcels.lonlat[[not problem for problem in parcels.problems]]
@@ -70,16 +124,10 @@ class Inputs:
             transformer(parcels.crs, out_crs)
             if out_crs.is_projected and not fit_for_measuring(out_crs, places):
                 self._notes.append(note("crs-not-to-scale", crs=out_crs.name))
-        self.job = Job(settings, mounts, prices, parcels.crs, out_crs or result_crs(parcels.crs, places))
-        self._exclusions = [
-            Features(frames.get(each.path, each.path), each, parcels, settings) for each in settings.exclude
-        ]
-        lines = settings.roads.lines
+        self._sources = Sources(parcels, settings, settings.exclude, loader, frames)
+        self.job = self._sources.job(mounts, out_crs or result_crs(parcels.crs, places))
         self._roads = own_roads(parcels, settings) if lines else None
-        self._features = [*self._exclusions, *filter(None, [self._roads])]
-        self._notes += as_notes("input-remark", (each for features in self._features for each in features.notes))
-        if Path(settings.weather.source).is_file():
-            self._weather.at(places[0, 1], places[0, 0])  # a bad file is one message, not one for each parcel
+        self._notes += self._sources.notes + (self._roads.notes if self._roads else [])
         is_path = isinstance(source, str | os.PathLike)
         self.name = Path(source).stem.removesuffix(".gdb") if is_path else "parcels"
         named = [*[source] * is_path, *(each.path for each in settings.exclude), lines]
@@ -89,57 +137,45 @@ class Inputs:
         self._layers_used = [
             layer for path, layer in uses if is_path and path and Path(path).resolve() == Path(source).resolve()
         ]
-        self._elevations = Elevations(settings.terrain, settings.input) if settings.terrain.dem else None
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._elevations:
-            self._elevations.close()
 
     def __len__(self) -> int:
         return len(self.parcels.ids)
 
     def _is_outdated(self, remark: Note) -> bool:
-        unread = remark.text.removeprefix("layers without polygons were left unread ")
-        return unread != remark.text and any(layer is None or unread == f"({layer})" for layer in self._layers_used)
+        used = self._layers_used
+        return remark.code == "layers-unread" and (None in used or set(remark.values["layers"]) <= set(used))
 
     def task(self, index: int) -> Task:
         parcels, (lon, lat) = self.parcels, self.parcels.lonlat[index].tolist()
-        own_notes = [each for each in as_notes("input-remark", parcels.notes[index]) if not self._is_outdated(each)]
-        task = Task(parcels.ids[index], parcels.outlines[index], lon, lat, own_notes + self._notes)
-        task.problem = parcels.problems[index]
-        if task.problem:
+        notes = [each for each in parcels.notes[index] if not self._is_outdated(each)] + self._notes
+        task = Task(
+            parcels.ids[index], parcels.outlines[index], lon, lat, notes, is_counted=bool(parcels.counted[index])
+        )
+        if problem := parcels.problems[index]:
+            task.problem = note("parcel-failed", reason=problem)
             return task
         try:
-            task.exclusions = [features.near(index) for features in self._exclusions]
+            task.members = list(parcels.members.get(index, ()))
+            self._sources.add_to(task, index)
             if inner := parcels.inner.get(index):
                 task.exclusions.append(Nearby(parcels.crs, np.array(inner, object), np.zeros(len(inner))))
             task.roads = self._roads.near(index) if self._roads else None
-            if self._weather.needs_files:
-                task.weather, notes = self._weather.at(lat, lon)
-                task.notes += as_notes("weather-remark", notes)
-            if self._elevations:
-                task.tiles = self._elevations.tiles(Frame(parcels.crs, task.outline, lon, lat))
         except LayoutError as error:
-            task.problem = str(error)
+            task.problem = problem_of(error)
         return task
 
     def info(self) -> Info:
         """With a fingerprint of the settings and of the inputs' contents. Weather and rasters go by size and date."""
-        job, parcels = self.job, self.parcels
+        job, parcels, features = self.job, self.parcels, [*self._sources.exclusions, *filter(None, [self._roads])]
         mounts = {mount.name: mount for mount in job.mounts}
         digest = hashlib.sha256(repr(Info(job.settings, mounts, "", job.crs, job.out_crs, "").entries()).encode())
-        digest.update(repr((parcels.ids, parcels.problems, [each.fingerprint for each in self._features])).encode())
+        digest.update(repr((parcels.ids, parcels.problems, [each.fingerprint for each in features])).encode())
         digest.update(parcels.attributes.to_csv().encode(errors="replace"))
         for outline in [*parcels.outlines, *(each for inner in parcels.inner.values() for each in inner)]:
             digest.update(shapely.to_wkb(outline) or b"")
-        for profile in (job.prices.sell, job.prices.buy, job.prices.load_kw):
-            digest.update(b"" if profile is None else profile.tobytes())
-        for path in [*self._weather.files(), *(self._elevations.files if self._elevations else [])]:
-            # QGIS writes a raster's statistics to its .aux.xml whenever it is opened.
-            with contextlib.suppress(OSError):
-                if not path.name.endswith(".aux.xml"):
-                    digest.update(repr((path.name, path.stat().st_size, path.stat().st_mtime_ns)).encode())
-        return Info(job.settings, mounts, self.name, job.crs, job.out_crs, digest.hexdigest())
+        for profile in (job.prices.sell, job.prices.buy, job.prices.load_kw, *(job.horizon or ())):
+            digest.update(profile.tobytes() if isinstance(profile, np.ndarray) else b"")
+        digest.update(repr(stamps(self._sources.files)).encode())
+        return Info(
+            job.settings, mounts, self.name, job.crs, job.out_crs, digest.hexdigest(), folders=("", str(Path.cwd()))
+        )

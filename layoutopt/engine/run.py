@@ -3,21 +3,23 @@
 import contextlib
 import logging
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
+from layoutopt.designs.design import design_parcel
 from layoutopt.designs.result import Result
 from layoutopt.engine.inputs import Inputs
 from layoutopt.engine.pools import ClusterPool
 from layoutopt.engine.stream import results_from
-from layoutopt.errors import InputError, SettingsError
+from layoutopt.errors import Cancelled, InputError, SettingsError
 from layoutopt.layoutfile.contents import Contents
+from layoutopt.layoutfile.frames import Frames, frames_of, spliced
 from layoutopt.layoutfile.info import Info, entries_of
-from layoutopt.layoutfile.schema import Frames, frames_of
 from layoutopt.layoutfile.writer import Writer, check_output
+from layoutopt.progress import Report
 
 _log = logging.getLogger("layoutopt")
 _FLUSH_S = 1.0
@@ -31,7 +33,7 @@ class Running:
     jobs: int | None = None
     scheduler: str | None = None
     resume: bool = False
-    progress: Callable[[int, int], None] | None = None
+    progress: Report | None = None
 
     def __post_init__(self) -> None:
         if self.jobs is not None and (not isinstance(self.jobs, int) or self.jobs < 1):
@@ -46,10 +48,12 @@ def _chunks(inputs: Inputs, start: int, running: Running, cluster: ClusterPool |
     waiting: list[Result] = []
     tables, since = 0, time.monotonic()
     progress(start, len(inputs))
-    with contextlib.closing(results_from(inputs, start, running.jobs or loky.cpu_count(), cluster)) as results:
+    with contextlib.closing(
+        results_from(inputs, start, running.jobs or loky.cpu_count(), cluster, progress)
+    ) as results:
         for done, result in enumerate(results, start + 1):
             waiting.append(result)
-            tables += len(result.tables.get("row", ()))
+            tables += result.parcel["tables"]
             if done == len(inputs) or tables > _FLUSH_TABLES or time.monotonic() - since > _FLUSH_S:
                 attributes = inputs.parcels.attributes.iloc[done - len(waiting) : done]
                 yield frames_of(waiting, attributes, job.settings, job.out_crs)
@@ -83,6 +87,19 @@ def _written_so_far(writer: Writer, info: Info, *, resume: bool) -> int | None:
     return len(writer.statuses())
 
 
+def _retried(inputs: Inputs, output: Path) -> Contents:
+    """A resumed layout, after one more try at the parcels that failed as a service could not be reached."""
+    contents, ids, job = Contents.read(output), inputs.parcels.ids, inputs.job
+    notes = contents.layer("notes")
+    postponed = set(notes["parcel"][notes["code"] == "parcel-postponed"])
+    if not (again := [index for index, parcel in enumerate(ids) if parcel in postponed]):
+        return contents
+    results = [design_parcel(inputs.task(index), job) for index in again]
+    frames = frames_of(results, inputs.parcels.attributes.iloc[again], job.settings, job.out_crs)
+    Writer(output).write(Contents(contents.info, spliced(contents.frames(), frames, set(ids) - postponed, ids)), output)
+    return Contents.read(output)
+
+
 def run_batch(inputs: Inputs, output: Path | None, running: Running) -> Contents:
     """Design every parcel. If every one of them fails, that is an error, and nothing is written."""
     info = inputs.info()
@@ -104,13 +121,18 @@ def run_batch(inputs: Inputs, output: Path | None, running: Running) -> Contents
         if start is None:
             if running.resume and output.exists():
                 _check_same_job(output, info)
-                return Contents.read(output)
+                return _retried(inputs, output)
             writer.start(info, frames_of([], inputs.parcels.attributes.iloc[:0], info.settings, info.crs))
-        for chunk in stack.enter_context(contextlib.closing(_chunks(inputs, start or 0, running, cluster))):
-            writer.append(chunk)
+        try:
+            for chunk in stack.enter_context(contextlib.closing(_chunks(inputs, start or 0, running, cluster))):
+                writer.append(chunk)
+        except Cancelled:
+            if len(inputs) == 1 or not writer.statuses():
+                writer.discard()
+            raise
     if set(writer.statuses()) == {"failed"}:
         error = _all_failed(Contents.read(writer.path).layer("parcels"))
         writer.discard()
         raise error
     writer.finish()
-    return Contents.read(output)
+    return _retried(inputs, output) if start else Contents.read(output)

@@ -11,6 +11,8 @@ from layoutopt.designs.task import Job, Task
 from layoutopt.engine.inputs import Inputs
 from layoutopt.engine.pools import LocalPool, Pool
 from layoutopt.errors import OutputError
+from layoutopt.model.note import note
+from layoutopt.progress import Progress, Report
 
 _TRIAL_S = 0.4
 _WORTH_A_POOL_S = 4.0  # starting a worker takes about two seconds
@@ -31,7 +33,7 @@ def _one_by_one(pool: Pool, tasks: list[Task], job: Job) -> Iterator[Result]:
         deaths = 0 if results else deaths + 1
         if deaths == _MAX_DEATHS_IN_A_ROW:
             raise OutputError("The workers keep dying, perhaps for lack of memory. Try --resume with fewer --jobs.")
-        yield results[0] if results else failure(task, job, _DIED)
+        yield results[0] if results else failure(task, job, note("parcel-failed", reason=_DIED))
 
 
 def _pooled(pool: Pool, inputs: Inputs, start: int, chunk: int) -> Iterator[Result]:
@@ -54,7 +56,9 @@ def _pooled(pool: Pool, inputs: Inputs, start: int, chunk: int) -> Iterator[Resu
         pool.close()
 
 
-def results_from(inputs: Inputs, start: int, jobs: int, cluster: Pool | None) -> Generator[Result, None, None]:
+def results_from(
+    inputs: Inputs, start: int, jobs: int, cluster: Pool | None, report: Report
+) -> Generator[Result, None, None]:
     """The first parcels are designed here. They show whether the rest are worth starting workers for."""
     if cluster:
         yield from _pooled(cluster, inputs, start, 1 if inputs.job.settings.terrain.dem else 10)
@@ -62,7 +66,8 @@ def results_from(inputs: Inputs, start: int, jobs: int, cluster: Pool | None) ->
     spent_s = 0.0
     for done, index in enumerate(range(start, len(inputs)), 1):
         began = time.perf_counter()
-        result = design_parcel(inputs.task(index), inputs.job)
+        progress = Progress(lambda share, before=index: report(before + share * 0.999, len(inputs)))  # type: ignore[misc]
+        result = design_parcel(inputs.task(index), inputs.job, progress)
         spent_s += time.perf_counter() - began
         yield result
         left, each_s = len(inputs) - index - 1, spent_s / done

@@ -1,6 +1,7 @@
 """A layout as files for construction and for people: one module for each format."""
 
 import importlib
+import logging
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -55,6 +56,10 @@ def export(
         for name in names:
             module = importlib.import_module(f"{__name__}.{name}")
             module.write(package if name in FOR_BUILDING else contents, scratch, stem)
+    faults = contents.layer("notes").query("severity == 'error' and step == 'edit'")["text"]
+    if len(faults):
+        more = f", and {len(faults) - 1:,} more in the notes layer" * (len(faults) > 1)
+        logging.getLogger("layoutopt").warning("The plant cannot be built as it is: %s%s.", faults.iloc[0], more)
     if set(names) & set(FOR_BUILDING):
         notes.warn(package, names)
     return written

@@ -36,13 +36,13 @@ def add_tables(drawing: Drawing, bulk: Bulk, package: Package, sheet: Sheet) -> 
     drawn = centres[:, None, :2] + _CORNERS @ np.stack([right * width[:, None], along], axis=1)
     fits = np.linalg.norm(drawn - corners, axis=2).max(axis=1) * unit_m < _FIT_M
     rotation_deg = np.degrees(np.arctan2(right[:, 1], right[:, 0]))
-    names = distinct_names(f"{mount.name}_{table.kind}" for mount, table, _ in tables.kinds)
-    for (_, table, of_kind), name in zip(tables.kinds, names.values(), strict=True):
+    kinds = tables.frame.groupby([tables.mount, tables.frame["kind"].to_numpy(object)], sort=False).indices
+    names = distinct_names(f"{mount}_{kind}" for mount, kind in kinds)
+    for of_kind, name in zip(kinds.values(), names.values(), strict=True):
         if len(own := np.flatnonzero(np.isin(rows, of_kind) & fits)):
             first = rows[own[0]]
-            size = (
-                np.array([tables.width_m[first] * np.cos(np.radians(tables.tilt_deg[first])), table.length_m]) / unit_m
-            )
+            plan_m = tables.width_m[first] * np.cos(np.radians(tables.tilt_deg[first]))
+            size = np.array([plan_m, tables.length_m[first]]) / unit_m
             block = drawing.blocks.new(name)
             block.units = InsertUnits(drawing.units)
             block.add_lwpolyline((_CORNERS * size).tolist(), close=True)

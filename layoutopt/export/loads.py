@@ -26,7 +26,7 @@ def load_frames(package: Package) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def load_notes(package: Package) -> list[str]:
     info = package.info
-    used = {mount.name: mount for mount, _, _ in package.tables.kinds}
+    used = {mount.name: mount for mount, _ in package.tables.parcels}
     given = info.settings.structure.model_dump(exclude={"embedment_m", "exposure"}, exclude_none=True)
     return [
         "The loads are preliminary, and size nothing: that takes a structural engineer. Down is positive.",

@@ -123,12 +123,5 @@ def warn(package: Package, formats: Sequence[str]) -> None:
         found += [doubt for sheet in sheets for doubt in _doubts(package, sheet)]
     if not len(package.tables):
         found.append("The layout has no tables, so the exports hold none. Each parcel's message says why.")
-    designed = package.contents.layer("parcels").set_index("parcel")["tables"]
-    counted = package.tables.frame["parcel"].value_counts().reindex(designed.index, fill_value=0)
-    if edited := designed.index[designed != counted].tolist():
-        found.append(
-            f"Tables were added or deleted after the design ({_some(edited)}). They are exported as they stand, "
-            "but the parcel's figures and its bill of materials are still those of the design."
-        )
     for message in dict.fromkeys(found):
         _log.warning("%s", message)

@@ -7,11 +7,11 @@ import pyproj
 
 from layoutopt.export.names import distinct_names
 from layoutopt.export.piles import pile_frame
-from layoutopt.export.route import Routes
 from layoutopt.export.sheet import Sheet
 from layoutopt.export.tables import TableFacts
 from layoutopt.geo.frame import utm_code
 from layoutopt.layoutfile.contents import Contents
+from layoutopt.layoutfile.route import Routes
 
 
 def _is_web_mercator(crs: pyproj.CRS) -> bool:
@@ -41,7 +41,7 @@ class Package:
 
     @cached_property
     def piles(self) -> pd.DataFrame:
-        return pile_frame(self.tables, self.info.settings.structure.embedment_m)
+        return pile_frame(self.tables, self.contents.layer("piles"), self.info.settings.structure.embedment_m)
 
     def sheet_in(self, crs: pyproj.CRS) -> Sheet:
         return Sheet(self.contents, self.routes, self.tables, crs, list(self.names))

@@ -3,58 +3,51 @@
 import numpy as np
 import pandas as pd
 
-from layoutopt.arrays import Array, spread
-from layoutopt.equipment.loads import pile_shares
+from layoutopt.arrays import Array
+from layoutopt.civil.piles import piles_under
+from layoutopt.errors import InputError
 from layoutopt.export.tables import TableFacts
+from layoutopt.model.ground import Piles
 
 LABELS = ["pile_id", "parcel", "table_id", "pile", "role"]
 
 
-def _grounds_m(tables: TableFacts, counts: Array) -> Array:
-    texts = tables.frame["grounds_m"].fillna("").tolist()
-    tables.require(np.array([len(text.split()) for text in texts]) == counts, "lacks the ground level of a pile")
-    return np.array(" ".join(texts).split(), float)
-
-
-def pile_frame(tables: TableFacts, embedment_m: float) -> pd.DataFrame:
-    """One row for each pile: its `LABELS`, then its sizes, whose names end in _m.
+def pile_frame(tables: TableFacts, levels: pd.DataFrame, embedment_m: float) -> pd.DataFrame:
+    """One row for each pile: its `LABELS`, then its sizes, whose names end in _m. `levels` is the `piles` layer.
 
     `index` is its table's row, `place` its share of the way from the end with corner 0, and `share` that of the load.
     """
-    counts = np.zeros(len(tables), np.int64)
-    for _, table, rows in tables.kinds:
-        counts[rows] = len(table.pile_places)
-    index, number = spread(counts)
-    first = np.cumsum(counts) - counts
-    place, share, is_drive = np.zeros(len(index)), np.zeros(len(index)), np.zeros(len(index), bool)
-    for mount, table, rows in tables.kinds:
-        places = np.array(table.pile_places)
-        own = first[rows, None] + np.arange(len(places))
-        place[own], share[own] = places, pile_shares(table)
-        is_drive[own[:, np.abs(places - 0.5).argmin()]] = mount.is_tracker
-    # A dome's two tables have their piles side by side, though one of them is drawn from its far end.
-    place = np.where(tables.is_backward[index], 1 - place, place)
-    exposed_m = tables.post_m[index]
-    sizes = {"post_m": exposed_m}
-    if tables.on_terrain:
-        start_m, end_m = tables.ends_m[index].T
-        ground_m, top_m = _grounds_m(tables, counts), start_m + place * (end_m - start_m)
-        exposed_m = top_m - ground_m
-        sizes |= {"ground_m": ground_m, "top_m": top_m, "exposed_m": exposed_m}
-    return pd.DataFrame(
+    by_parcel = [
+        (own := piles_under(mount, tables.tilt_deg[rows[0]], tables.kind[rows], tables.is_backward[rows]))._replace(
+            table=rows[own.table]
+        )
+        for mount, rows in tables.parcels
+    ]
+    piles = (
+        Piles(*map(np.concatenate, zip(*by_parcel, strict=True))) if by_parcel else Piles(*np.zeros((7, 0), np.int64))
+    )
+    index, offset_m = piles.table, piles.offset_m
+    labels = pd.DataFrame(
         {
             "pile_id": np.arange(1, len(index) + 1),
             "parcel": pd.Series(tables.parcel[index], dtype=object),
-            "table_id": tables.frame["table_id"].to_numpy()[index],
-            "pile": number + 1,
-            "role": pd.Series(np.array(["bearing", "drive"], object)[is_drive.astype(int)], dtype=object),
-            **sizes,
-            "length_m": exposed_m + embedment_m,
-            "index": index,
-            "place": place,
-            "share": share,
+            "table_id": tables.frame["table_id"].to_numpy(np.int64)[index],
+            "pile": piles.number,
+            "role": pd.Series(np.array(["bearing", "drive"], object)[piles.is_drive.astype(int)], dtype=object),
         }
     )
+    exposed_m = tables.post_m[index]
+    sizes = {"post_m": exposed_m}
+    if tables.on_terrain:
+        keys = ["parcel", "table_id", "pile"]
+        found = labels[keys].merge(levels.astype({"parcel": object}).drop_duplicates(keys), how="left", on=keys)
+        offset_m, ground_m, top_m = (found[name].to_numpy(float) for name in ("offset_m", "ground_m", "top_m"))
+        if np.isnan(offset_m).any():
+            raise InputError("The layout's piles layer lacks some of its rows. Run `layoutopt update` on it.")
+        exposed_m = top_m - ground_m
+        sizes |= {"ground_m": ground_m, "top_m": top_m, "exposed_m": exposed_m}
+    place = 0.5 + offset_m / tables.plan_m[index]
+    return labels.assign(**sizes, length_m=exposed_m + embedment_m, index=index, place=place, share=piles.share)
 
 
 def pile_points(corners: Array, place: Array) -> Array:

@@ -54,7 +54,7 @@ def write(package: Package, folder: Path, stem: str) -> None:
     for parcel, rows in tables.frame.groupby("parcel", sort=False).indices.items():
         scene, mount = (
             scene_of(tables, rows, outlines[parcel], sheet.corners[rows]),
-            package.info.mounts[tables.mount[rows[0]]],
+            package.contents.mounts[tables.parcel[rows[0]]],
         )
         own = tables.frame.iloc[rows]
         columns = (

@@ -12,9 +12,9 @@ import shapely
 from layoutopt.arrays import Array
 from layoutopt.export.axes import Axes
 from layoutopt.export.piles import LABELS, pile_points
-from layoutopt.export.route import Routes
 from layoutopt.export.tables import TableFacts
 from layoutopt.layoutfile.contents import Contents
+from layoutopt.layoutfile.route import Routes
 
 _HEIGHTS = {"tables": ["z_start_m", "z_end_m"], "contours": ["height_m"]}
 
@@ -42,7 +42,7 @@ class Sheet:
 
     def layer(self, name: str) -> gpd.GeoDataFrame:
         """A layer of the layout, with its coordinates and heights in the CRS's unit."""
-        frame = self._contents.layer(name)
+        frame = self._tables.frame if name == "tables" else self._contents.layer(name)
         frame = frame[frame["parcel"].isin(self.parcels)].reset_index(drop=True)
         if name == "tables":
             frame, shapes = frame.drop(columns="grounds_m", errors="ignore"), shapely.polygons(self.corners)

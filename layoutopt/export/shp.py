@@ -51,6 +51,8 @@ def write(package: Package, folder: Path, stem: str) -> None:
     for name in dict.fromkeys([*layer_names(package.info.settings), "roads"]):
         if name in GEOMETRY:
             frame = sheet.layer(name)
+            if name == "notes":
+                frame = frame[frame.geometry.notna()].drop(columns=["step", "data"]).reset_index(drop=True)
             own = len(COLUMNS[name]) if name == "parcels" else frame.shape[1]
             layers["boundary" if name == "parcels" else name] = frame, GEOMETRY[name], own
     piles, points = sheet.schedule(package.piles)

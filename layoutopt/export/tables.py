@@ -8,14 +8,10 @@ import pyproj
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.errors import InputError
-from layoutopt.export.route import Routes
 from layoutopt.geo.crs import GEOD, WGS84
 from layoutopt.layoutfile.contents import Contents
-from layoutopt.layoutfile.schema import TERRAIN_COLUMNS
-from layoutopt.model.mount import Mount, TableType
-
-_SIZE_TOLERANCE = 0.002
+from layoutopt.layoutfile.route import Routes
+from layoutopt.model.mount import Mount
 
 
 def _opposed(one_deg: Array, other_deg: Array) -> Array:
@@ -26,54 +22,36 @@ class TableFacts:
     """The `tables` layer, with each table's mount. From corner 0 to 1 is across a table, and from 1 to 2 along it."""
 
     def __init__(self, contents: Contents, routes: Routes) -> None:
-        self.frame, self._routes = contents.layer("tables").reset_index(drop=True), routes
+        frame, self._routes = contents.layer("tables"), routes
+        self.frame = frame[frame["modules"] > 0].reset_index(drop=True)  # a shape that is no table has an error note
         self.on_terrain = bool(contents.info.settings.terrain.dem)
-        if lost := [name for name in TERRAIN_COLUMNS if self.on_terrain and name not in self.frame]:
-            raise InputError(f"The layer tables has lost its column {lost[0]}. Design the plant again.")
         self.parcel = self.frame["parcel"].to_numpy(object)
         plants = contents.layer("parcels").set_index("parcel").reindex(self.parcel)
         self.mount = plants["mount"].to_numpy(object)
         self.tilt_deg, self._design_deg = (plants[name].to_numpy(float) for name in ("tilt_deg", "azim_deg"))
-        pairs = pd.Series(self.mount).groupby([self.mount, self.frame["kind"].to_numpy(object)], sort=False).indices
-        self.kinds: list[tuple[Mount, TableType, Array]] = [
-            (mount, table, pairs[mount.name, table.kind])
-            for mount in contents.info.mounts.values()
-            for table in mount.tables
-            if (mount.name, table.kind) in pairs
+        self.parcels: list[tuple[Mount, Array]] = [
+            (contents.mounts[str(parcel)], rows)
+            for parcel, rows in self.frame.groupby("parcel", sort=False).indices.items()
         ]
-        """Each kind of table that is used, and its rows."""
-        self.is_tracker = np.zeros(len(self), bool)
-        self.width_m, self.length_m, self.post_m = np.full((3, len(self)), np.nan)
-        for mount, table, rows in self.kinds:
-            self.is_tracker[rows], self.width_m[rows], self.length_m[rows] = (
-                mount.is_tracker,
-                mount.width_m,
-                table.length_m,
+        """Each parcel's mount, and its rows."""
+        self.is_tracker, self.kind = np.zeros(len(self), bool), np.zeros(len(self), np.int64)
+        self.width_m, self.length_m, self.post_m = np.zeros((3, len(self)))
+        for mount, rows in self.parcels:
+            self.kind[rows] = pd.Index([table.kind for table in mount.tables]).get_indexer(
+                self.frame["kind"].iloc[rows]
             )
-            tilts_deg, which = np.unique(self.tilt_deg[rows], return_inverse=True)
-            self.post_m[rows] = np.array([mount.post_height_m(tilt_deg) for tilt_deg in tilts_deg])[which]
-        self.require(np.isfinite(self.post_m), "belongs to no parcel, or is of a kind that its mount does not have")
-        self.require(shapely.get_num_coordinates(self.frame.geometry.array) == 5, "is not a rectangle")
+            self.length_m[rows] = np.array([table.length_m for table in mount.tables])[self.kind[rows]]
+            self.is_tracker[rows], self.width_m[rows] = mount.is_tracker, mount.width_m
+            self.post_m[rows] = mount.post_height_m(self.tilt_deg[rows[0]])
         self._corners = shapely.get_coordinates(self.frame.geometry.array).reshape(-1, 5, 2)[:, :4]
-        self._check_sizes()
 
     def __len__(self) -> int:
         return len(self.frame)
 
-    def require(self, is_sound: Array, fault: str) -> None:
-        """Piles are worked out from a footprint's corners, so a table that was reshaped in a GIS must not pass."""
-        if not is_sound.all():
-            row = self.frame.iloc[int(is_sound.argmin())]
-            raise InputError(
-                f"Table {row['table_id']} of parcel {row['parcel']} {fault}, so the layout was edited. "
-                "Undo that, or design the plant again."
-            )
-
-    def _check_sizes(self) -> None:
-        rise = self.frame["slope_pct"].to_numpy(float) / 100 if self.on_terrain else 0
-        across_m, along_m = self.width_m * np.cos(np.radians(self.tilt_deg)), self.length_m / np.hypot(1, rise)
-        sides_m = self._sides[1] / np.column_stack([across_m, along_m] * 2)
-        self.require((np.abs(sides_m - 1) < _SIZE_TOLERANCE).all(axis=1), "does not have the size of its kind")
+    @property
+    def plan_m(self) -> Array:
+        """Each footprint's length as it is drawn."""
+        return self._sides[1][:, 1]
 
     def corners(self, crs: pyproj.CRS, rows: Array) -> Array:
         """With the shape (n, 4, 2)."""

@@ -11,12 +11,13 @@ import pyproj
 from pydantic import TypeAdapter
 
 from layoutopt.errors import InputError
-from layoutopt.layoutfile.schema import INFO_TABLE
+from layoutopt.layoutfile import format1
+from layoutopt.layoutfile.schema import INFO_TABLE, layer_names
 from layoutopt.model.mount import Mount
 from layoutopt.settings import Settings
 from layoutopt.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclasses.dataclass(frozen=True)
@@ -31,6 +32,12 @@ class Info:
     fingerprint: str
     """Of all that the result depends on."""
     version: str = __version__
+    format_version: int = FORMAT_VERSION
+    """Of the file that it was read from."""
+    folders: tuple[str, ...] = ()
+    """Where the layout file lay, and where the settings' relative paths began, when it was written."""
+    is_hand_made: bool = False
+    """An update has taken in edits, which a new design would undo."""
 
     def entries(self) -> dict[str, str]:
         settings = self.settings.model_dump(mode="json")  # defaults are written out, as they may change
@@ -43,6 +50,9 @@ class Info:
             "fingerprint": self.fingerprint,
             "settings": json.dumps(settings),
             "mounts": json.dumps([dataclasses.asdict(mount) for mount in self.mounts.values()]),
+            "layers": json.dumps(layer_names(self.settings)),
+            "folders": json.dumps(self.folders),
+            "hand_made": json.dumps(self.is_hand_made),
         }
 
 
@@ -67,6 +77,13 @@ def entries_of(path: Path) -> dict[str, str]:
         return {}
 
 
+def layers_written(entries: dict[str, str]) -> list[str]:
+    """The layers that layoutopt wrote into a file with these entries. Any others are its user's."""
+    if "layers" in entries:
+        return json.loads(entries["layers"])
+    return format1.layer_names(json.loads(entries["settings"])) if entries else []
+
+
 def read_info(path: Path) -> Info:
     if not path.is_file():
         raise InputError(f"There is no file {path}. Check the path.")
@@ -74,20 +91,24 @@ def read_info(path: Path) -> Info:
     if "format_version" not in entries:
         raise InputError(f"{path.name} is not a layout file, or is damaged. Make one with `layoutopt design`.")
     try:
-        if int(entries["format_version"]) > FORMAT_VERSION:
+        if (format_version := int(entries["format_version"])) > FORMAT_VERSION:
             raise InputError(
                 f"{path.name} has format {entries['format_version']}, from layoutopt {entries.get('version')}. "
                 f"This is layoutopt {__version__}, which reads up to format {FORMAT_VERSION}. Upgrade it."
             )
+        settings = json.loads(entries["settings"])
         mounts = TypeAdapter(list[Mount]).validate_json(entries["mounts"])
         return Info(
-            Settings.model_validate_json(entries["settings"]),
+            Settings.model_validate(settings if format_version > 1 else format1.settings(settings)),
             {mount.name: mount for mount in mounts},
             entries["name"],
             pyproj.CRS(entries["input_crs"]),
             pyproj.CRS(entries["crs"]),
             entries["fingerprint"],
             entries["version"],
+            format_version,
+            tuple(json.loads(entries.get("folders", "[]"))),
+            json.loads(entries.get("hand_made", "false")),
         )
     except (KeyError, ValueError, pyproj.exceptions.CRSError) as error:
         raise InputError(f"The table {INFO_TABLE} of {path.name} is damaged. Design the plant again.") from error

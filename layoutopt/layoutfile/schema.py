@@ -1,19 +1,9 @@
 """The layers of a layout file, and their columns. docs/layout-file.md explains each."""
 
-import json
-from collections.abc import Iterable, Sequence
-
-import geopandas as gpd
-import numpy as np
-import pandas as pd
-import pyproj
-
-from layoutopt.designs.result import Result, Row
-from layoutopt.geo.shapes import rectangles
 from layoutopt.settings import Settings
 
 INFO_TABLE = "layoutopt_info"
-Frames = dict[str, pd.DataFrame]
+DIGESTS = "layoutopt_digests"
 
 
 def _typed(kind: str, names: str) -> dict[str, str]:
@@ -29,73 +19,65 @@ _PLANT = (
 )
 _FIGURES = _typed("float64", "poa_kwh_m2 kwh_kwp energy_mwh capex lcoe_mwh npv irr")
 _MORE_FIGURES = _typed("float64", "payback_yr dpayb_yr balance ben_cost kwh_cost used_mwh sold_mwh bought_mwh vs_best")
+_LATER_FIGURES = _typed("float64", "pr p90_mwh equity_irr cut_m3 fill_m3")
 COLUMNS = {
     "parcels": _typed("object", "parcel status message")
     | _typed("float64", "area_ha usable_ha")
     | _PLANT
     | _typed("object", "weather")
-    | _FIGURES,
-    "tables": _PARCEL | _typed("int64", "table_id row") | _typed("object", "kind") | _typed("int64", "modules"),
+    | _FIGURES
+    | _LATER_FIGURES
+    | {"counted": "bool"},
+    "tables": _PARCEL | _typed("int64", "table_id row") | {"kind": "object", "modules": "int64", "kwh_kwp": "float64"},
     "usable": _PARCEL | _typed("float64", "area_ha"),
+    "exclusions": _PARCEL | _typed("float64", "height_m"),
     "roads": _typed("object", "parcel kind") | _typed("float64", "length_m width_m"),
     "lost": _typed("object", "parcel cause") | _typed("float64", "area_ha"),
     "contours": _PARCEL | _typed("float64", "height_m"),
-    "options": _PARCEL | _PLANT | _FIGURES | _MORE_FIGURES | {"chosen": "bool", "message": "object"},
+    "grading": _PARCEL | _typed("float64", "cut_m3 fill_m3"),
+    "piles": _PARCEL | _typed("int64", "table_id pile") | _typed("float64", "offset_m ground_m top_m"),
+    "owners": _typed("object", "parcel owner") | _typed("float64", "area_ha land_share dc_kwp kwp_share"),
+    "notes": _typed("object", "parcel code severity text setting step data"),
+    "costs": _typed("object", "parcel item")
+    | {"quantity": "float64", "unit": "object"}
+    | _typed("float64", "unit_cost cost")
+    | _typed("object", "group kind"),
+    "options": _PARCEL | _PLANT | _FIGURES | _MORE_FIGURES | {"chosen": "bool", "message": "object"} | _LATER_FIGURES,
     "details": _typed("object", "parcel json"),
+    DIGESTS: _typed("object", "parcel digest"),
 }
-TERRAIN_COLUMNS = _typed("float64", "slope_pct cross_pct z_start_m z_end_m") | {"shaded": "bool", "grounds_m": "object"}
-GEOMETRY = {"tables": "Polygon", "contours": "MultiLineString"} | _typed("MultiPolygon", "parcels usable roads lost")
+TERRAIN_COLUMNS = (
+    _typed("float64", "slope_pct cross_pct z_start_m z_end_m")
+    | {"shaded": "bool", "grounds_m": "object"}
+    | _typed("float64", "clear_m")
+)
+GEOMETRY = {"tables": "Polygon", "contours": "MultiLineString", "notes": "Point"} | _typed(
+    "MultiPolygon", "parcels usable exclusions roads lost grading owners"
+)
+EDITABLE = ("parcels", "tables", "roads", "exclusions")
+"""The layers that `update` reads. It writes all the others afresh."""
+KEYS = {
+    "usable": [],
+    "exclusions": ["height_m"],
+    "options": ["mount"],
+    "owners": ["owner"],
+    "costs": ["item"],
+    "piles": ["table_id", "pile"],
+}
+"""With the parcel, these name a row of a layer that is written afresh, so that a user's columns can follow it."""
+
+
+def columns_of(name: str, settings: Settings) -> dict[str, str]:
+    """A layer's columns and their types, without its geometry."""
+    return COLUMNS[name] | (TERRAIN_COLUMNS if name == "tables" and settings.terrain.dem else {})
 
 
 def layer_names(settings: Settings) -> list[str]:
     """The layers that a run with these settings has."""
-    names = ["parcels"]
+    names, roads, terrain = ["parcels"], settings.roads, settings.terrain
     if not settings.output.summary_only:
-        roads = settings.roads
         names += ["tables", "usable"] + ["roads"] * bool(roads.spacing_m or roads.perimeter or roads.lines)
-        names += ["lost", "contours"] * bool(settings.terrain.dem)
-    return [*names, "options", "details"]
-
-
-def _frame(name: str, values: Row, settings: Settings, crs: pyproj.CRS) -> pd.DataFrame:
-    kinds = COLUMNS[name] | (TERRAIN_COLUMNS if name == "tables" and settings.terrain.dem else {})
-    frame = pd.DataFrame({key: pd.Series(values.get(key, []), dtype=kind) for key, kind in kinds.items()})
-    if name not in GEOMETRY:
-        return frame
-    return gpd.GeoDataFrame(frame, geometry=gpd.GeoSeries(values.get("geometry", []), crs=crs))
-
-
-def empty_frame(name: str, settings: Settings, crs: pyproj.CRS) -> pd.DataFrame:
-    return _frame(name, {}, settings, crs)
-
-
-def _by_column(name: str, rows: Iterable[Row]) -> Row:
-    listed = list(rows)
-    return {key: [row.get(key) for row in listed] for key in [*COLUMNS[name], "geometry"]}
-
-
-def frames_of(results: Sequence[Result], attributes: pd.DataFrame, settings: Settings, crs: pyproj.CRS) -> Frames:
-    """Some parcels' results as layers. `attributes` are the input's own columns for the same parcels."""
-    frames = {}
-    for name in layer_names(settings):
-        if name == "parcels":
-            values = _by_column(name, (result.parcel for result in results))
-        elif name == "details":
-            rows = [
-                {"parcel": each.parcel["parcel"], "json": json.dumps(each.details)} for each in results if each.details
-            ]
-            values = _by_column(name, rows)
-        elif name == "tables":
-            values = {}
-            if built := [result for result in results if result.tables]:
-                values = {key: np.concatenate([result.tables[key] for result in built]) for key in built[0].tables}
-                values["geometry"] = rectangles(values["geometry"])
-                ids = np.array([result.parcel["parcel"] for result in built], object)
-                values["parcel"] = ids.repeat([result.parcel["tables"] for result in built])
-        else:
-            own = (row | {"parcel": each.parcel["parcel"]} for each in results for row in each.rows.get(name, ()))
-            values = _by_column(name, own)
-        frames[name] = _frame(name, values, settings, crs)
-    ours = frames["parcels"]
-    frames["parcels"] = ours.join(attributes.reset_index(drop=True))[[*COLUMNS["parcels"], *attributes, "geometry"]]
-    return frames
+        names += ["exclusions"] * bool(settings.exclude or settings.input.inner_polygons == "exclude")
+        names += ["lost", "contours", "piles"] * bool(terrain.dem) + ["grading"] * bool(terrain.dem and terrain.grading)
+    names += ["owners"] * bool(settings.input.merge or settings.input.merge_by)
+    return [*names, "notes", "costs", "options", "details", DIGESTS]

@@ -9,6 +9,7 @@ from layoutopt.layoutfile.info import Info
 # Blues, as modules are. A mount's long and short tables are neighbours in this list, so neighbours differ most.
 _TABLE_COLOURS = ("23,55,115", "66,140,210", "44,34,104", "28,88,165", "90,175,230", "20,110,125")
 _OUTLINES = {"ok": ("With a plant", "40,40,40"), "empty": ("No room", "217,130,0"), "failed": ("Failed", "200,30,30")}
+_MARKS = {"error": ("215,25,28", 3.6), "warning": ("245,160,0", 3.0), "info": ("70,130,200", 2.2)}
 _NONE = "0,0,0,0"
 
 
@@ -26,6 +27,10 @@ def _fill(colour: str, outline: str = _NONE, width_mm: float = 0, pattern: str =
     return _symbol(
         "fill", {"color": colour, "style": pattern} | ({"outline_style": "no"} if outline == _NONE else stroke)
     )
+
+
+def _marker(colour: str, size_mm: float) -> Element:
+    return _symbol("marker", {"name": "circle", "color": colour, "size": str(size_mm), "outline_color": "255,255,255"})
 
 
 def _single(symbol: Element) -> Element:
@@ -94,11 +99,16 @@ def layer_styles(info: Info) -> dict[str, str]:
     kinds = dict.fromkeys(table.kind for mount in info.mounts.values() for table in mount.tables)
     tables = {kind: (kind, _fill(colour)) for kind, colour in zip(kinds, itertools.cycle(_TABLE_COLOURS))}
     parcels = {status: (label, _fill(_NONE, colour, 0.5, "no")) for status, (label, colour) in _OUTLINES.items()}
+    notes = {severity: (severity.title(), _marker(colour, size_mm)) for severity, (colour, size_mm) in _MARKS.items()}
     return {
         "parcels": _qml(_categorised("status", parcels), _parcel_labels(info.settings.costs.currency)),
         "tables": _qml(_categorised("kind", tables | {"": ("Other", _fill("90,90,90"))})),
         "usable": _qml(_single(_fill("200,226,170,130", "120,160,80", 0.15))),
         "roads": _qml(_single(_fill("205,175,125", "150,120,75", 0.1))),
+        "exclusions": _qml(_single(_fill("90,140,170", "90,140,170", 0.15, "f_diagonal"))),
+        "grading": _qml(_single(_fill("230,140,40,150", "170,90,10", 0.15))),
+        "owners": _qml(_single(_fill(_NONE, "130,80,160", 0.25, "no"))),
+        "notes": _qml(_categorised("severity", notes)),
         "lost": _qml(_single(_fill("200,70,50", "200,70,50", 0.15, "b_diagonal"))),
         "contours": _qml(_single(_symbol("line", {"line_color": "140,100,60,200", "line_width": "0.15"}))),
     }

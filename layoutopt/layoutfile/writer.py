@@ -8,6 +8,7 @@ import sqlite3
 import struct
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,12 @@ import pyogrio
 import shapely
 
 from layoutopt.errors import OutputError
+from layoutopt.layoutfile.backup import copy_database, keep_edits
+from layoutopt.layoutfile.contents import Contents, Declared
+from layoutopt.layoutfile.frames import Frames
+from layoutopt.layoutfile.graft import graft, layers_in
 from layoutopt.layoutfile.info import Info, entries_of, opened, quoted
-from layoutopt.layoutfile.schema import GEOMETRY, INFO_TABLE, Frames
+from layoutopt.layoutfile.schema import COLUMNS, GEOMETRY, INFO_TABLE
 from layoutopt.layoutfile.styles import layer_styles
 
 _HEADER = np.dtype([("magic", "S4"), ("srs", "<i4"), ("envelope", "<f8", 4)])
@@ -31,17 +36,21 @@ def partial_path(output: Path) -> Path:
 
 
 def check_output(output: Path, inputs: list[Path]) -> None:
-    """Refuse a name that is not a GeoPackage's, an input's, or that of any file that layoutopt did not write."""
+    """Refuse a name that is not a GeoPackage's, an input's, or that of a file whose contents would be lost."""
     if output.suffix.lower() != ".gpkg":
         raise OutputError(
             f"The layout file is a GeoPackage, so end {output.name} in .gpkg. For other formats, see --to."
         )
-    for path in (output, partial_path(output)):
-        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+    for path in (each for each in (output, partial_path(output)) if each.exists()):
+        if any(source.exists() and path.samefile(source) for source in inputs):
             raise OutputError(f"{path} is an input, so it is left alone. Choose another output with -o.")
-        if path.exists() and not entries_of(path):
+        if entries_of(path):
+            continue
+        layers = layers_in(path) if path == output else None
+        if layers is None or (taken := sorted(COLUMNS.keys() & {name.lower() for name in layers})):
+            what = "exists" if layers is None else f"has a layer {taken[0]}"
             raise OutputError(
-                f"{path} exists, and layoutopt did not write it, so it is left alone. Choose another output."
+                f"{path} {what}, and layoutopt did not write it, so it is left alone. Choose another output."
             )
 
 
@@ -93,10 +102,15 @@ class Writer:
                 f"Cannot write {self.output} ({getattr(error, 'strerror', None) or error}). {cure}"
             ) from error
 
-    def start(self, info: Info, like: Frames) -> None:
-        """Begin afresh, with empty layers that have the columns of `like`."""
+    def start(self, info: Info, like: Frames, declared: Declared | None = None) -> None:
+        """Begin afresh, with empty layers that have the columns of `like`. A user's keep their `declared` types."""
+        own = {
+            name: {key: kind for key, kind in (declared or {}).get(name, {}).items() if key in frame}
+            for name, frame in like.items()
+        }
+        info = replace(info, folders=(str(self.output.absolute().parent), *(info.folders[1:] or [str(Path.cwd())])))
         scratch = self.path.with_name(f".{self.path.name}")  # so that a partial file is never half made
-        tables = {name: frame.iloc[:0] for name, frame in like.items()}
+        tables = {name: frame.iloc[:0].drop(columns=list(own[name])) for name, frame in like.items()}
         tables["layer_styles"] = _style_table(info, list(like))
         tables[INFO_TABLE] = pd.DataFrame(info.entries().items(), columns=["key", "value"])
         with (
@@ -116,10 +130,24 @@ class Writer:
                         geometry_type=GEOMETRY.get(name),
                         dataset_options={"VERSION": "1.2"},
                     )
+                with opened(scratch) as database:
+                    for name, key, kind in [(layer, *each) for layer in own for each in own[layer].items()]:
+                        database.execute(f"ALTER TABLE {quoted(name)} ADD COLUMN {quoted(key)} {kind}")
                 _remove(self.path)
                 scratch.replace(self.path)
             finally:
                 _remove(scratch)
+
+    def write(self, contents: Contents, source: Path | None = None) -> None:
+        """Write a whole layout, or nothing."""
+        frames = contents.frames()
+        check_output(self.output, [])
+        self.start(contents.info, frames, contents.declared())
+        try:
+            self.append(frames)
+            self.finish(source)
+        finally:
+            self.discard()
 
     def statuses(self) -> list[str]:
         """Of the parcels written so far."""
@@ -142,6 +170,9 @@ class Writer:
     @staticmethod
     def _insert(database: sqlite3.Connection, name: str, frame: pd.DataFrame) -> None:
         columns = {str(key): _cells(frame[key]) for key in frame.columns if key != "geometry"}
+        for _, key, kind, *_ in database.execute(f"PRAGMA table_info({quoted(name)})").fetchall():
+            if kind == "DATE" and key in columns:
+                columns[key] = [cell and str(cell)[:10] for cell in columns[key]]
         if name in GEOMETRY:
             geometries = frame["geometry"].to_numpy()
             srs_id, *extent = database.execute(
@@ -161,12 +192,32 @@ class Writer:
         database.execute(f"INSERT INTO main.{quoted(name)} ({names}) SELECT * FROM temp.waiting")
         database.execute("DROP TABLE temp.waiting")
 
-    def finish(self) -> None:
-        with self._explained("Close the program that has it open. --resume then finishes at once."):
+    def finish(self, source: Path | None = None) -> None:
+        """Put the layers into the output, beside any that are not ours.
+
+        `source` is the layout file that they were updated from. Its other layers go with them.
+        """
+        with self._explained("Close the program that is writing to it. --resume then finishes at once."):
             check_output(self.output, [])
-            # A log that a reader of the old file left behind would be played into the new one.
-            _remove(self.output, _SIDE_FILES)
-            self.path.replace(self.output)
+            if source and not self.output.exists():
+                scratch = self.path.with_name(f".{self.path.name}")
+                try:
+                    _remove(scratch)
+                    copy_database(source, scratch)
+                    graft(scratch, self.path)
+                    scratch.replace(self.path)
+                finally:
+                    _remove(scratch)
+            if self.output.exists():
+                is_in_place = bool(source and source.samefile(self.output))
+                if not is_in_place:
+                    keep_edits(self.output)
+                graft(self.output, self.path, None if is_in_place else source)
+                self.discard()
+            else:
+                # A log that a reader of an old file left behind would be played into the new one.
+                _remove(self.output, _SIDE_FILES)
+                self.path.replace(self.output)
 
     def discard(self) -> None:
         _remove(self.path)

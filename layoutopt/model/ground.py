@@ -32,6 +32,11 @@ class Standing(NamedTuple):
     faults: Array
     """Whether it breaks each of `LIMITS`."""
 
+    @property
+    def fails(self) -> Array:
+        """Whether it breaks any."""
+        return self.faults.sum(axis=1) > 0
+
 
 class Piles(NamedTuple):
     """One entry for each pile, by table and then along it."""

@@ -2,11 +2,13 @@
 
 import functools
 import tomllib
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib import resources
 from typing import Any, Literal, NamedTuple
 
+_MOST_ALIKE = 20
 Severity = Literal["info", "warning", "error"]
 """info: a fact. warning: something was assumed, mended or left out. error: the plant cannot be built as it is."""
 
@@ -71,10 +73,13 @@ def note(code: str, place: Iterable[float] | None = None, /, **values: Any) -> N
 
 
 def message(notes: Iterable[Note]) -> str:
-    """The notes' texts as one line, each once."""
-    return "; ".join(dict.fromkeys(each.text for each in notes))
-
-
-def as_notes(code: str, remarks: Iterable[Any]) -> list[Note]:
-    """Notes from a reader that still words its own."""
-    return [each if isinstance(each, Note) else note(code, text=each) for each in remarks]
+    """The notes' texts as one line, each once. Of a great many with one code, the first stand for the rest."""
+    codes, seen, texts = {each.text: each.code for each in notes}, Counter[str](), []
+    totals = Counter(codes.values())
+    for text, code in codes.items():
+        seen[code] += 1
+        if seen[code] <= _MOST_ALIKE:
+            texts.append(text)
+        elif seen[code] == _MOST_ALIKE + 1:
+            texts.append(f"{totals[code] - _MOST_ALIKE:,} more notes of {code} are in the notes layer")
+    return "; ".join(texts)

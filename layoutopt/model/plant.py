@@ -97,6 +97,16 @@ class Plant:
         sides = np.stack([x * self.width_m, y * (self.length_m / np.hypot(1, along))[:, None]], axis=1)
         return self.tables.centre[:, None] + _CORNERS @ sides
 
+    def twins(self) -> Array:
+        """For each table of a dome, the index of the one at its back, or -1."""
+        from scipy.spatial import KDTree
+
+        behind = self.tables.centre - own_axes(self.tables.bearing_deg)[0] * (
+            self.width_m + self.rows.mount.ridge_gap_m
+        )
+        off_m, twin = KDTree(self.tables.centre).query(behind)
+        return np.where(off_m < self.width_m / 4, twin, -1)
+
     def keeping(self, keep: Array) -> Self:
         """With only some of the tables, numbered afresh."""
         tables = self.tables.where(keep)

@@ -61,8 +61,12 @@ class Placement:
     def where(self, keep: Array) -> "Placement":
         return self._with(column[keep] for column in self._columns)
 
+    def joined(self, other: "Placement") -> "Placement":
+        """These tables and then the others, in no new order."""
+        return self._with(map(np.concatenate, zip(self._columns, other._columns, strict=True)))
+
     def merged(self, other: "Placement") -> "Placement":
-        both = self._with(map(np.concatenate, zip(self._columns, other._columns, strict=True)))
+        both = self.joined(other)
         return both.where(np.lexsort((both.y, both.row)))
 
     def with_tables(self, tables: list[tuple[int, float, int, float, float]]) -> "Placement":
@@ -93,11 +97,3 @@ def road_ends(stretches: Stretches, x: Array, width_m: float, roads: shapely.Geo
         for y in (stretches.low, stretches.high)
     )
     return low, high & ~low
-
-
-def corners(x: Array, y: Array, width_m: float, length_m: Array) -> Array:
-    """The closed, anticlockwise outlines of rectangles, with the shape (n, 5, 2)."""
-    outline = np.empty((len(x), 5, 2))
-    outline[..., 0] = x[:, None] + width_m * np.array([0, 1, 1, 0, 0])
-    outline[..., 1] = y[:, None] + length_m[:, None] * np.array([0, 0, 1, 1, 0])
-    return outline

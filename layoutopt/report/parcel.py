@@ -11,7 +11,7 @@ from layoutopt.report.scene import scene_of
 
 def _plant(contents: Contents, row: Any) -> dict[str, Any]:
     settings, details = contents.info.settings, contents.details(row["parcel"])
-    mount, flows = contents.info.mounts[row["mount"]], contents.cash_flow(row["parcel"])
+    mount, flows = contents.mounts[row["parcel"]], contents.cash_flow(row["parcel"])
     rows, lat = Rows(mount, row["tilt_deg"], row["azim_deg"], row["pitch_m"]), details["lat"]
     sun, backtrack = section.rule_sun(rows, lat, settings.layout.shade_free_h), settings.tracker.backtrack
     currency, options = settings.costs.currency, contents.layer("options")
@@ -50,13 +50,10 @@ def _plant(contents: Contents, row: Any) -> dict[str, Any]:
 def parcel_values(contents: Contents, row: Any) -> dict[str, Any]:
     """For a layout of just this parcel, and its row of the ranking."""
     scene = scene_of(contents, north_up=True)
-    own, drawn = notes(row["message"], contents.info.settings), len(contents.layer("tables"))
-    if drawn != row["tables"] and not contents.info.settings.output.summary_only:
-        own.append(f"The plan was edited and has {drawn:,} tables. The figures are for the {row['tables']:,} designed.")
     return {
         "name": row["parcel"],
         "row": row,
-        "notes": own,
+        "notes": notes(row["message"], contents.info.settings),
         "plan": scene and {"scene": scene, "data": canvas.plan_data(scene), "aspect": canvas.aspect(scene)},
         "plant": _plant(contents, row) if row["status"] == "ok" else None,
     }

@@ -12,16 +12,19 @@ _Share = Annotated[float, Field(ge=0, le=0.9)]
 class EnergySettings(Section):
     """The yield model."""
 
-    sky: Literal["perez", "isotropic"] = setting("perez", "The model of diffuse light.")
-    row_shading: Literal["geometric", "string"] = setting(
-        "string", "Shade costs only its area, or the whole beam power of each string that it touches."
+    sky: Literal["perez", "isotropic"] = setting("perez", "The model of diffuse irradiance.")
+    row_shading: Literal["geometric", "string", "cells"] = setting(
+        "string",
+        "Shade costs only its area, the beam of each string that it touches, or that of the cells in series with "
+        "those that it covers. On uneven ground, string is taken as cells.",
     )
     ground: Literal["between-rows", "open", "sanchez-carbajal"] = setting(
-        "between-rows", "Reflected light: from the ground between the rows, from open ground, or by that paper."
+        "between-rows",
+        "Ground-reflected irradiance: from the ground between the rows, from open ground, or by that paper.",
     )
-    reflection: bool = setting(True, "Count the light that the glass reflects.")
+    reflection: bool = setting(True, "Apply the incidence angle modifier (IAM).")
     albedo: float = setting(0.2, "The ground's reflectance.", ge=0, le=1)
-    rear_loss: float = setting(0.15, "The share of rear light lost to the structure and to uneven light.", ge=0, le=1)
+    rear_loss: float = setting(0.15, "The share of rear irradiance lost to the structure and to mismatch.", ge=0, le=1)
     dc_loss: float = setting(0.10, "The DC losses that have no key of their own below, as a share.", ge=0, le=0.9)
     dc_ac_ratio: float = setting(1.2, "Module power over inverter power.", ge=0.3, le=4)
     inverter_losses: tuple[

@@ -11,12 +11,16 @@ class TrackerSettings(Section):
     """Single-axis trackers."""
 
     backtrack: bool = setting(True, "Turn back from a low sun to keep the rows out of each other's shade.")
+    control: Literal["flat", "slope", "row"] = setting(
+        "slope",
+        "On terrain, each backtracks as if on level ground, on its own cross slope, or for its real neighbours.",
+    )
     max_angle_deg: float = setting(60.0, "The limit of rotation either way.", "°", ge=5, le=85)
     walkway_m: float = setting(4.0, "The least clear gap, with the tables at their limit.", "m", ge=0, le=100)
     clearance_m: float = setting(0.4, "The height of the low edge at that limit.", "m", ge=0, le=10)
     max_slope_pct: float = setting(15.0, "The steepest ground along a row.", "%", gt=0, le=200)
     max_cross_slope_pct: float = setting(100.0, "The steepest ground across a row.", "%", gt=0, le=200)
-    pile_tolerance_m: float = setting(0.4, "How far a pile's exposed length may differ from nominal.", "m", gt=0)
+    pile_tolerance_m: float = setting(0.4, "The reveal tolerance: how far a pile's height may differ.", "m", gt=0)
 
 
 class FixedSettings(Section):
@@ -27,7 +31,7 @@ class FixedSettings(Section):
     ridge_gap_m: float = setting(0.2, "The gap between the two tables of a dome.", "m", ge=0, le=5)
     max_slope_pct: float = setting(25.0, "The steepest ground along a row.", "%", gt=0, le=200)
     max_cross_slope_pct: float = setting(35.0, "The steepest ground across a row.", "%", gt=0, le=200)
-    pile_tolerance_m: float = setting(0.4, "How far a pile's exposed length may differ from nominal.", "m", gt=0)
+    pile_tolerance_m: float = setting(0.4, "The reveal tolerance: how far a pile's height may differ.", "m", gt=0)
 
 
 class TableSettings(Section):

@@ -38,6 +38,8 @@ FLAGS = {
     "exclude": "exclude",
     "roads": "roads.spacing_m",
     "dem": "terrain.dem",
+    "grade": "terrain.grading",
+    "horizon": "terrain.horizon",
     "weather": "weather.source",
     "lat": "site.lat",
     "lon": "site.lon",
@@ -54,7 +56,7 @@ FLAGS = {
 }
 # Two ways to say one thing: the stronger source's replaces the weaker source's.
 _RIVALS = {"layout.pitch": "gcr", "layout.gcr": "pitch"}
-_KEYWORDS = ("builtin", "pvgis", "none", "dem")
+_KEYWORDS = ("builtin", "pvgis", "none", "dem", "auto")
 
 
 def load_settings(config: Config = None, assignments: Assignments = None, **flags: Any) -> Settings:

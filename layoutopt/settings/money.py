@@ -15,11 +15,13 @@ class CostSettings(Section):
     currency: str = setting("EUR", "A label for all money. Nothing is converted.", min_length=1, max_length=12)
     module_per_w: float = setting(0.12, "Modules.", "money/W", ge=0)
     structure_per_m2: float = setting(25.0, "Structure with no price of its own, by module area.", "money/m²", ge=0)
-    plant_per_kwp: float = setting(300.0, "Inverters, cables, labour and the rest.", "money/kWp", ge=0)
+    plant_per_kwp: float = setting(300.0, "The balance of system (BOS): inverters, cables, labour.", "money/kWp", ge=0)
     land_per_m2: float = setting(1.0, "Buying or preparing land.", "money/m²", ge=0)
+    cut_per_m3: float = setting(4.0, "Digging and moving soil, with grading.", "money/m³", ge=0)
+    fill_per_m3: float = setting(4.0, "Placing and compacting it.", "money/m³", ge=0)
     fixed_sum: float = setting(0.0, "A sum for each plant, such as its grid connection.", "money", ge=0)
-    upkeep_share: float = setting(0.005, "Yearly upkeep, as a share of the investment.", ge=0, le=0.5)
-    upkeep_per_kwp: float = setting(7.0, "Yearly upkeep by power.", "money/kWp", ge=0)
+    upkeep_share: float = setting(0.005, "Yearly O&M, as a share of the investment.", ge=0, le=0.5)
+    upkeep_per_kwp: float = setting(7.0, "Yearly O&M by power.", "money/kWp", ge=0)
     rent_per_m2: float = setting(0.12, "Yearly cost of land.", "money/m²", ge=0)
     tracker_per_m2: float | None = setting(
         None, "Tracker steel by module area, without piles. Unset: the built-in parts lists.", "money/m²", ge=0

@@ -30,6 +30,8 @@ class Land:
     roads: tuple[Road, ...]
     track: shapely.Geometry | None
     """Where a road's centre line may run."""
+    free: shapely.Geometry
+    """The usable land before any road is taken away."""
 
 
 def kept_clear(shapes: Array, buffers_m: Array, outline: shapely.Geometry) -> shapely.Geometry:
@@ -75,7 +77,7 @@ def usable_land(outline: shapely.Geometry, barred: shapely.Geometry, own_roads: 
         track = inset(free(max(setback_m - given.width_m, 0)) if given.in_setback else usable, given.width_m / 2)
         rings = shapely.get_exterior_ring(shapely.get_parts(areas(track))) if has_perimeter else []
         roads += [road("perimeter", ring, given.width_m) for ring in rings]
-    return Land(outline, without(usable, roads), tuple(roads), track)
+    return Land(outline, without(usable, roads), tuple(roads), track, usable)
 
 
 def edge_bearings_deg(outline: shapely.Geometry, count: int) -> list[float]:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from layoutopt.designs.search.best import choose
 from layoutopt.designs.search.limits import free_in
-from layoutopt.designs.search.trial import OrientedSite, Site
+from layoutopt.designs.search.trial import OrientedSite
+from layoutopt.designs.site import Site
 from layoutopt.equipment.mounts import one_mount
 from layoutopt.model.mount import Rows
 from layoutopt.model.note import Note, note
@@ -16,16 +17,16 @@ from layoutopt.studies.plant import Trial, with_layout
 class Parcel:
     def __init__(self, site: Site) -> None:
         self.settings, self.mount, self.lat, self._site = site.settings, one_mount(site.settings), site.lat, site
-        # A course's own pitch is the rule's only if the settings give no other.
+        # A plot's own pitch is the rule's only if the settings give no other.
         ruled = replace(site, settings=with_layout(site.settings, pitch="rule", gcr=None))
-        self._course = functools.lru_cache(1)(functools.partial(OrientedSite, ruled))
+        self._plot = functools.lru_cache(1)(functools.partial(OrientedSite, ruled))
 
     def trial(self, rows: Rows) -> Trial:
-        design = self._course(rows.mount, rows.tilt_deg, rows.azimuth_deg).at(rows.pitch_m)
+        design = self._plot(rows.mount, rows.tilt_deg, rows.azimuth_deg).at(rows.pitch_m)
         return Trial(rows, design.money.counts[0], float(design.money.land_m2[0]), design.sales)
 
     def rule_pitch_m(self, rows: Rows) -> float:
-        return self._course(rows.mount, rows.tilt_deg, rows.azimuth_deg).usual_rows()[0].pitch_m
+        return self._plot(rows.mount, rows.tilt_deg, rows.azimuth_deg).usual_rows()[0].pitch_m
 
     def chosen(self) -> tuple[Rows, list[Note]]:
         design = choose(self._site, self.mount).design

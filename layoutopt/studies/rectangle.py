@@ -8,7 +8,7 @@ import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.designs.search.limits import free_in, pitch_range_m
-from layoutopt.energy import ArrayGeometry, Slope, annual, prepare
+from layoutopt.energy import ArrayGeometry, annual, prepare
 from layoutopt.equipment.mounts import one_mount
 from layoutopt.finance.market import Market, Prices
 from layoutopt.geo.vectors import ground_slopes
@@ -90,10 +90,12 @@ class Rectangle:
             rows = replace(rows, pitch_m=mount.footprint_m(rows.tilt_deg))
             lit = replace(rows, pitch_m=mount.width_m * _ALONE_WIDTHS)
         row_count, row_length_m = shape(rows, settings)
-        field = ArrayGeometry(row_length_m, 1 / row_count, (Slope(1, *self._slopes(rows)),))
+        geometry = ArrayGeometry(row_length_m, 1 / row_count, *self._slopes(rows))
         total_m, counts = _total_length_m(rows, settings), np.zeros(len(mount.tables))
         counts[0] = total_m / mount.tables[0].length_m * mount.sides
-        return Trial(rows, counts, total_m * rows.pitch_m, self._market.sales(annual(self._sky, lit, settings, field)))
+        return Trial(
+            rows, counts, total_m * rows.pitch_m, self._market.sales(annual(self._sky, lit, settings, geometry))
+        )
 
     def _rows_at(self, place: Array) -> Rows:
         """The rows at a place in the unit cube, whose sides span the limits of what is sought."""

@@ -6,35 +6,35 @@ import pytest
 import shapely
 
 import layoutopt
-from layoutopt.designs.search.field import field_of
+from layoutopt.designs.search.level import level_geometry
 from layoutopt.designs.search.trial import OrientedSite
-from layoutopt.designs.task import survey
+from layoutopt.designs.survey import survey
 from layoutopt.engine.inputs import Inputs
-from layoutopt.geo.frame import Frame, Link
+from layoutopt.engine.session import Session
 from layoutopt.settings import load_settings
 from tests.lands import on_map, star
 
 LAND = on_map(star(7, radius_m=180))
 
 
-def course_on(land, **flags):
+def plot_on(land, **flags):
     """The land, ready to be laid out at one stated pitch after another."""
-    with Inputs(land, load_settings(**flags), {}) as inputs:
+    with Session() as session:
+        inputs = Inputs(land, load_settings(**flags), {}, session)
         task, job = inputs.task(0), inputs.job
-    frame = Frame(job.crs, task.outline, task.lon, task.lat)
-    site, mount = survey(task, job, frame, Link(job.crs, job.out_crs, frame.place))[0], job.mounts[0]
+    site, mount = survey(task, job).site, job.mounts[0]
     return OrientedSite(site, mount, mount.default_tilt_deg(site.lat), mount.default_azimuth_deg(site.lat))
 
 
 def check_against_a_sweep(land, mount, objective, reach_m=np.inf):
     best = layoutopt.design(land, mount=mount, pitch="best", objective=objective, summary_only=True).options.iloc[0]
-    course = course_on(land, mount=mount, objective=objective)
-    least = course.mount.walkway_pitch_m(course.tilt_deg)
-    pitches = np.arange(least, course.mount.row_width_m / 0.2, 0.02)
-    swept = max(course.at(pitch).score for pitch in pitches[np.abs(pitches - best["pitch_m"]) < reach_m])
+    plot = plot_on(land, mount=mount, objective=objective)
+    least = plot.mount.walkway_pitch_m(plot.tilt_deg)
+    pitches = np.arange(least, plot.mount.row_width_m / 0.2, 0.02)
+    swept = max(plot.at(pitch).score for pitch in pitches[np.abs(pitches - best["pitch_m"]) < reach_m])
     found = -best["lcoe_mwh"] if objective == "lcoe" else best[objective]
     assert found >= swept - 0.0005 * abs(swept)
-    assert found >= course.usual().score - 1e-9
+    assert found >= plot.usual().score - 1e-9
 
 
 @pytest.mark.parametrize(("mount", "objective"), [("tracker-1v", "lcoe"), ("tracker-2v", "npv"), ("fixed-2v", "irr")])
@@ -50,7 +50,7 @@ def test_the_best_pitch_on_real_parcels(shared, index):
 
 def test_the_best_tilt_and_azimuth_beat_a_grid_of_stated_ones():
     best = layoutopt.design(LAND, mount="fixed-2v", tilt="best", azimuth="best", objective="npv").parcels.iloc[0]
-    start = course_on(LAND, mount="fixed-2v", objective="npv")
+    start = plot_on(LAND, mount="fixed-2v", objective="npv")
     swept = [
         OrientedSite(start.site, start.mount, tilt, azimuth).usual().score
         for tilt in range(6, 46, 3)
@@ -123,10 +123,10 @@ def test_the_search_works_with_every_option(samples, flags):
 
 
 def test_row_length_and_open_fronts_come_from_the_layout():
-    field = field_of(layoutopt.pack(shapely.box(0, 0, 48, 124), pitch=5)._placed)
+    field = level_geometry(layoutopt.pack(shapely.box(0, 0, 48, 124), pitch=5)._placed)
     assert (field.row_length_m, field.front_share) == pytest.approx((2 * 61.77 + 0.3, 0.1))
     apart = shapely.MultiPolygon([shapely.box(0, 0, 48, 62), shapely.box(0, 100, 23, 162)])
-    field = field_of(layoutopt.pack(apart, pitch=5)._placed)
+    field = level_geometry(layoutopt.pack(apart, pitch=5)._placed)
     assert (field.row_length_m, field.front_share) == pytest.approx((61.77, 2 / 15), abs=1e-3)
 
 

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from layoutopt.energy import ArrayGeometry, annual, prepare
-from layoutopt.energy.steps import simulate
+from layoutopt.energy.timeseries import simulate
 from layoutopt.equipment.mounts import build_mount
 from layoutopt.model.mount import Rows
 from layoutopt.settings import load_settings

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from layoutopt.energy import ArrayGeometry, Slope, hourly, monthly
+from layoutopt.energy import ArrayGeometry, hourly, monthly
 from layoutopt.weather.model import YEAR_H
 from tests.energy.plants import GRANJERA, MOUNTS, Plant, mirrored
 
@@ -21,7 +21,7 @@ QUARTERS = dataclasses.replace(
 @pytest.mark.parametrize("name", MOUNTS)
 @pytest.mark.parametrize(("weather", "zone"), [(GRANJERA, None), (GRANJERA, "Europe/Madrid"), (QUARTERS, "UTC+11")])
 def test_hours_and_months_add_up_to_the_year(name, weather, zone):
-    field = ArrayGeometry(80, 0.1, (Slope(0.3, 0.05, 0.02), Slope(0.7)))
+    field = ArrayGeometry(80, 0.1, 0.05, 0.02)
     plant = Plant(name, field=field, changes={"site.timezone": zone} if zone else {})
     year, hours, months = plant.year(), plant.run(hourly, weather), plant.run(monthly, weather)
     assert (len(hours), hours.index.name, hours.index.tz) == (8760, "time", None)

@@ -29,7 +29,7 @@ def test_shaded_share_of_equation_4(length, turn, elevation, shaded):
 
 
 def test_sky_view_of_equation_5():
-    assert paper_plant(albedo=0).modules(moments([0, 0, 1], dhi=1)).shaded == pytest.approx(0.9046, abs=5e-5)
+    assert paper_plant(albedo=0).modules(moments([0, 0, 1], dhi=1)).poa_shaded == pytest.approx(0.9046, abs=5e-5)
 
 
 def test_the_papers_variant_is_its_equations_exactly():

@@ -4,10 +4,10 @@ import numpy as np
 import pvlib
 import pytest
 
-from layoutopt.energy import ArrayGeometry, Slope, glass, prepare
-from layoutopt.energy.section import Rotation, cross_section
+from layoutopt.energy import ArrayGeometry, iam, prepare
+from layoutopt.energy.cross_section import Rotation, cross_section
 from layoutopt.energy.tracking import track
-from layoutopt.energy.views import row_views
+from layoutopt.energy.view_factors import row_view_factors
 from layoutopt.geo.vectors import ground_slopes
 from tests.energy.plants import GRANJERA, Plant, angles
 
@@ -17,22 +17,22 @@ ZENITH, AZIMUTH = (angle[DAY] for angle in angles(GRANJERA))
 
 def pvlib_tracker(plant, slope_deg, aspect_deg):
     bearing = plant.rows.bearing_deg
-    axis_tilt = -np.degrees(np.arctan(plant.field.slopes[0].along))
+    axis_tilt = -np.degrees(np.arctan(plant.field.along))
     cross = pvlib.tracking.calc_cross_axis_tilt(aspect_deg, slope_deg, bearing, axis_tilt)
     backtrack = plant.settings.tracker.backtrack
     return pvlib.tracking.singleaxis(ZENITH, AZIMUTH, axis_tilt, bearing, 60, backtrack, plant.gcr, cross)
 
 
 def sloping_tracker(azimuth, slope_deg, aspect_deg, **changes):
-    slope = Slope(1, *ground_slopes(slope_deg, aspect_deg, (azimuth + 90) % 180 - 90))
-    return Plant("tracker-1v", 0.42, 0, azimuth, ArrayGeometry(slopes=(slope,)), changes)
+    along, across = ground_slopes(slope_deg, aspect_deg, (azimuth + 90) % 180 - 90)
+    return Plant("tracker-1v", 0.42, 0, azimuth, ArrayGeometry(along=along, across=across), changes)
 
 
 @pytest.mark.parametrize("backtrack", [True, False])
 @pytest.mark.parametrize("ground", [(180, 0, 0), (180, 8, 180), (180, 10, 90), (200, 12, 310), (65, 9, 20)])
 def test_tracking(ground, backtrack):
     plant = sloping_tracker(*ground, **{"tracker.backtrack": backtrack})
-    cut = cross_section(GRANJERA.sun[DAY].T, plant.rows, plant.field.slopes[0])
+    cut = cross_section(GRANJERA.sun[DAY].T, plant.rows, plant.field.along, plant.field.across)
     turn = track(cut, np.ones(DAY.sum(), bool), 60, backtrack=backtrack).rotation
     seen = cut.opening > 0  # pvlib has no rule for a sun behind the hill
     assert seen.mean() > 0.85
@@ -55,24 +55,24 @@ def transposed(tilt, azimuth, model):
 def test_nominal_light_on_fixed_rows_and_domes(model, tilt, azimuth):
     fixed, dome = (Plant(name, 0.4, tilt, azimuth, changes={"energy.sky": model}) for name in ("fixed-1v", "dome-1v"))
     front, back = transposed(tilt, azimuth, model), transposed(tilt, azimuth + 180, model)
-    np.testing.assert_allclose(fixed.modules(GRANJERA).nominal, front, atol=1e-6)
-    np.testing.assert_allclose(dome.modules(GRANJERA).nominal, (front + back) / 2, atol=1e-6)
+    np.testing.assert_allclose(fixed.modules(GRANJERA).poa_nominal, front, atol=1e-6)
+    np.testing.assert_allclose(dome.modules(GRANJERA).poa_nominal, (front + back) / 2, atol=1e-6)
 
 
 def test_nominal_light_on_a_sloping_tracker():
     plant = sloping_tracker(200, 12, 310, **{"tracker.backtrack": False})
     surface = pvlib_tracker(plant, 12, 310)
     expected = transposed(surface["surface_tilt"], surface["surface_azimuth"], "perez")
-    np.testing.assert_allclose(plant.modules(GRANJERA).nominal, expected, atol=1e-6)
+    np.testing.assert_allclose(plant.modules(GRANJERA).poa_nominal, expected, atol=1e-6)
 
 
-def test_glass():
+def test_incidence_angle_modifier():
     degrees = np.linspace(0, 90, 200)
     expected = pvlib.iam.physical(degrees, n_ar=1.29)
-    np.testing.assert_allclose(glass.beam_passed(np.cos(np.radians(degrees))), expected, atol=1e-3)
+    np.testing.assert_allclose(iam.beam_iam(np.cos(np.radians(degrees))), expected, atol=1e-3)
     for tilt in (20, 45, 80):
         marion = pvlib.iam.marion_diffuse("physical", tilt, n_ar=1.29)
-        passed = glass.diffuse_passed(np.cos(np.radians(tilt)))
+        passed = iam.diffuse_iam(np.cos(np.radians(tilt)))
         assert passed == pytest.approx((marion["sky"], marion["ground"]), abs=3e-3)
 
 
@@ -80,7 +80,7 @@ def test_glass():
 def test_view_factors(gcr, tilt):
     plant, utils = Plant("fixed-2v", gcr, tilt), pvlib.bifacial.utils
     turn = Rotation(np.sin(np.radians(tilt)), np.cos(np.radians(tilt)))
-    views = row_views(cross_section(np.eye(3), plant.rows, Slope()), turn, plant.mount)
+    views = row_view_factors(cross_section(np.eye(3), plant.rows), turn, plant.mount)
     for side, sky, ground in [(tilt, *views[:2]), (180 - tilt, *views[2:4])]:
         assert sky == pytest.approx(float(utils.vf_row_sky_2d_integ(side, gcr)), abs=1e-6)
         # pvlib counts the ground of a finite number of rows.

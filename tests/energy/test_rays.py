@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import qmc
 
-from layoutopt.energy import ArrayGeometry, Slope
+from layoutopt.energy import ArrayGeometry
 from layoutopt.geo.vectors import direction
 from tests.energy.plants import Plant, moments
 
@@ -16,7 +16,7 @@ class Scene:
     """Nine rows on a plane, in east, north and up. `faces` are the middle row's: centre, width vector and normal."""
 
     def __init__(self, plant):
-        slope, mount, tilt = plant.field.slopes[0], plant.mount, np.radians(plant.tilt)
+        slope, mount, tilt = plant.field, plant.mount, np.radians(plant.tilt)
         x, y, z = direction(90, plant.azimuth), direction(90, plant.azimuth - 90), np.array([0, 0, 1])
         self.axis = (y + slope.along * z) / np.hypot(1, slope.along)
         self.step = plant.rows.pitch_m * (x + slope.across * z)
@@ -60,7 +60,7 @@ class Scene:
 def random_plant(name, seed, *, finite=False):
     random = np.random.default_rng(seed)
     along, across = random.uniform(-0.25, 0.25, 2) * ([0, 0] if finite else [1, 1])
-    field = ArrayGeometry(random.uniform(8, 30) if finite else np.inf, slopes=(Slope(1, along, across),))
+    field = ArrayGeometry(random.uniform(8, 30) if finite else np.inf, 0, along, across)
     return Plant(name, random.uniform(0.4, 0.9), random.uniform(3, 45), random.uniform(0, 360), field, DARK_GROUND)
 
 
@@ -71,11 +71,11 @@ def test_beam(name, finite, seed):
     plant, random = random_plant(name, seed, finite=finite), np.random.default_rng(seed + 100)
     suns = direction(random.uniform(55, 89, 12), random.uniform(0, 360, 12))
     scene = Scene(plant)
-    np.testing.assert_allclose(plant.modules(moments(suns, dni=1)).shaded, list(map(scene.beam, suns)), atol=0.003)
+    np.testing.assert_allclose(plant.modules(moments(suns, dni=1)).poa_shaded, list(map(scene.beam, suns)), atol=0.003)
 
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("name", ["fixed-2v", "dome-1v"])
 def test_sky_view(name, seed):
     plant = random_plant(name, seed)
-    assert plant.modules(moments([0, 0, 1], dhi=1)).shaded == pytest.approx(Scene(plant).sky_view(), abs=0.015)
+    assert plant.modules(moments([0, 0, 1], dhi=1)).poa_shaded == pytest.approx(Scene(plant).sky_view(), abs=0.015)

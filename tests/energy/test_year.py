@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import settings as examples
 from hypothesis import strategies as st
 
-from layoutopt.energy import ArrayGeometry, Slope
+from layoutopt.energy import ArrayGeometry
 from layoutopt.geo.vectors import direction
 from layoutopt.weather.monthly import builtin_weather
 from tests.energy.plants import GRANJERA, MOUNTS, Plant, mirrored, moments
@@ -25,8 +25,8 @@ def figures(year):
     return [year.poa_nominal, year.poa_shaded, year.poa_effective, year.rear, year.kwh_kwp]
 
 
-def on(*slopes):
-    return ArrayGeometry(120, 0.05, slopes)
+def on(along=0.0, across=0.0):
+    return ArrayGeometry(120, 0.05, along, across)
 
 
 @examples(max_examples=150)
@@ -40,15 +40,14 @@ def on(*slopes):
         ArrayGeometry,
         st.just(math.inf) | st.floats(0, 500),
         st.floats(0, 1),
-        st.lists(st.builds(Slope, st.floats(0.1, 9), rises, rises, st.floats(0, 0.2)), min_size=1, max_size=2).map(
-            tuple
-        ),
+        rises,
+        rises,
     ),
     st.fixed_dictionaries(
         {
             "energy.sky": st.sampled_from(["perez", "isotropic"]),
             "energy.ground": st.sampled_from(["between-rows", "open", "sanchez-carbajal"]),
-            "energy.row_shading": st.sampled_from(["geometric", "string"]),
+            "energy.row_shading": st.sampled_from(["geometric", "string", "cells"]),
             "energy.reflection": st.booleans(),
             "tracker.backtrack": st.booleans(),
             "module.bifaciality": st.sampled_from([0, 0.8]),
@@ -69,50 +68,47 @@ def test_any_geometry_gives_a_chain_that_multiplies_out(weather, name, gcr, tilt
 @pytest.mark.parametrize("name", MOUNTS)
 def test_a_site_mirrored_across_the_equator(name):
     # A mirror keeps x, where fixed modules face, and reverses y; a tracker's x stays on the east side.
-    north = Plant(name, 0.55, 25, 200, on(Slope(1, 0.08, 0.05, 0.02)), BIFACIAL).year()
-    south = Plant(name, 0.55, 25, -20, on(Slope(1, -0.08, 0.05, 0.02)), BIFACIAL).year(mirrored(GRANJERA, 1))
+    north = Plant(name, 0.55, 25, 200, on(0.08, 0.05), BIFACIAL).year()
+    south = Plant(name, 0.55, 25, -20, on(-0.08, 0.05), BIFACIAL).year(mirrored(GRANJERA, 1))
     assert figures(south) == pytest.approx(figures(north), rel=1e-7)
 
 
 @pytest.mark.parametrize(
     ("name", "azimuth", "east", "west"),
     [
-        ("tracker-1v", 180, Slope(across=-0.1, spread=0.02), Slope(across=0.1, spread=0.02)),
-        ("dome-1v", 90, Slope(across=-0.1), Slope(across=0.1)),
-        ("fixed-2v", 180, Slope(along=-0.1), Slope(along=0.1)),
+        ("tracker-1v", 180, on(across=-0.1), on(across=0.1)),
+        ("dome-1v", 90, on(across=-0.1), on(across=0.1)),
+        ("fixed-2v", 180, on(along=-0.1), on(along=0.1)),
     ],
 )
 def test_east_and_west_slopes_mirror_each_other(name, azimuth, east, west):
-    one, other = (Plant(name, 0.55, 20, azimuth, on(slope), BIFACIAL) for slope in (east, west))
+    one, other = (Plant(name, 0.55, 20, azimuth, slope, BIFACIAL) for slope in (east, west))
     assert figures(other.year(mirrored(GRANJERA, 0))) == pytest.approx(figures(one.year()), rel=1e-7)
     morning = GRANJERA.sun[GRANJERA.ghi > 0, 0] > 0
     assert one.year().ac[morning].sum() > other.year().ac[morning].sum()
 
 
 def test_a_slope_toward_the_equator_beats_one_away():
-    for name, toward in [("fixed-2v", Slope(across=-0.1)), ("tracker-1v", Slope(along=0.1))]:
-        away = Slope(1, -toward.along, -toward.across)
-        yields = [Plant(name, field=on(slope)).year().kwh_kwp for slope in (away, Slope(), toward)]
+    for name, toward in [("fixed-2v", on(across=-0.1)), ("tracker-1v", on(along=0.1))]:
+        away = on(-toward.along, -toward.across)
+        yields = [Plant(name, field=slope).year().kwh_kwp for slope in (away, on(), toward)]
         assert yields == sorted(yields)
 
 
 @pytest.mark.parametrize("name", MOUNTS)
 def test_a_hair_of_slope_changes_nothing(name):
-    level, hair = (Plant(name, field=on(slope)).year() for slope in (Slope(), Slope(1, 1e-7, 1e-7, 1e-7)))
+    level, hair = (Plant(name, field=slope).year() for slope in (on(), on(1e-7, 1e-7)))
     assert figures(hair) == pytest.approx(figures(level), rel=1e-5)
 
 
-def test_groups_count_by_their_shares():
-    one, other = Slope(3, 0.1, 0), Slope(1, 0, -0.1)
-    both, first, second = (Plant("tracker-1v", field=on(*group)).year() for group in ([one, other], [one], [other]))
-    assert both.poa_effective == pytest.approx(0.75 * first.poa_effective + 0.25 * second.poa_effective)
-
-
-def test_backtracking_leaves_no_shade_on_a_plane_but_some_on_uneven_ground():
-    plane, uneven, rough = (Plant("tracker-2v", field=on(Slope(1, 0.05, 0.1, s))).year() for s in (0, 0.01, 0.05))
-    assert dict(plane.losses)["string shading"] == pytest.approx(1, abs=1e-9)
-    assert rough.poa_shaded < uneven.poa_shaded < plane.poa_shaded
-    assert rough.kwh_kwp < uneven.kwh_kwp < plane.kwh_kwp
+def test_backtracking_leaves_no_shade_on_a_plane_unless_the_controller_takes_it_for_level():
+    slope, flat = (
+        Plant("tracker-2v", field=on(0.05, 0.1), changes={"tracker.control": control}).year()
+        for control in ("slope", "flat")
+    )
+    assert dict(slope.losses)["string shading"] == pytest.approx(1, abs=1e-9)
+    assert dict(flat.losses)["string shading"] < 0.99
+    assert flat.kwh_kwp < slope.kwh_kwp
 
 
 @pytest.mark.parametrize("name", MOUNTS)
@@ -138,9 +134,9 @@ def test_a_touched_string_loses_its_beam_and_keeps_its_diffuse_light(name, depth
     # With the sun 60° from the zenith, square on modules tilted by 60°, a pitch of 2 widths just clears the row before.
     changes = {"energy.sky": "isotropic", "energy.reflection": False, "energy.albedo": 0}
     plant, sun = Plant(name, 0.5 / (1 - depth), 60, changes=changes), direction(60, 180)
-    diffuse = plant.modules(moments(sun, dhi=100)).effective
+    diffuse = plant.modules(moments(sun, dhi=100)).poa_effective
     light = plant.modules(moments(sun, dni=800, dhi=100))
-    assert light.effective == pytest.approx(800 * (1 - depth) + diffuse)
+    assert light.poa_effective == pytest.approx(800 * (1 - depth) + diffuse)
     assert light.usable == pytest.approx(800 * left + diffuse)
 
 
@@ -148,8 +144,3 @@ def test_a_sun_along_the_axis_and_a_year_without_light():
     assert np.isfinite(Plant("tracker-1v").year(moments([0, 1, 1e-15], dni=10, dhi=5)).kwh_kwp)
     dark = Plant("tracker-1v").year(moments([0, 0, -1]))
     assert (dark.kwh_kwp, {factor for _, factor in dark.losses}) == (0, {1})
-
-
-def test_a_field_needs_tables():
-    with pytest.raises(ValueError, match="share"):
-        ArrayGeometry(slopes=())

@@ -199,8 +199,9 @@ def test_a_parcel_that_kills_its_worker_fails_alone():
             pass
 
     land = on_map(*(shapely.affinity.translate(star(seed), 900 * seed) for seed in range(12)))
-    with stream.Inputs(land, layoutopt.Settings(), {}) as inputs:
-        rows = [result.parcel for result in stream.results_from(inputs, 0, 2, Frail())]
+    with layoutopt.Session() as session:
+        inputs = stream.Inputs(land, layoutopt.Settings(), {}, session)
+        rows = [result.parcel for result in stream.results_from(inputs, 0, 2, Frail(), print)]
     assert [row["parcel"] for row in rows] == [str(number) for number in range(1, 13)]
     assert [row["parcel"] for row in rows if row["status"] == "failed"] == ["3"]
 

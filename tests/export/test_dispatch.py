@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import pandas as pd
 import pyogrio
 import pytest
 import shapely
@@ -8,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import layoutopt
-from layoutopt.errors import InputError, OutputError, SettingsError
+from layoutopt.errors import OutputError, SettingsError
 from layoutopt.export import check_formats, pvc
 from layoutopt.export.names import distinct_names
 from tests.export.layouts import BUILDING, design, features, field, rows
@@ -94,20 +95,24 @@ def edited(layout, folder, change):
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
+    "change",
     [
-        (lambda tables: tables.set_geometry(tables.reverse()), "size of its kind"),
-        (lambda tables: tables.set_geometry(shapely.segmentize(tables.geometry, 9)), "not a rectangle"),
-        (lambda tables: tables.assign(kind="9Vx9"), "kind that its mount does not have"),
+        lambda tables: tables.set_geometry(tables.reverse()),
+        lambda tables: tables.set_geometry(shapely.segmentize(tables.geometry, 9)),
+        lambda tables: tables.assign(kind="9Vx9"),
     ],
 )
-def test_reshaped_tables_are_refused(flat_package, tmp_path, change, words):
-    with pytest.raises(InputError, match=words):
-        edited(flat_package[0], tmp_path, change).export("csv", tmp_path)
+def test_tables_that_were_only_redrawn_keep_their_piles(flat_package, tmp_path, change):
+    edited(flat_package[0], tmp_path, change).export("csv", tmp_path / "edited")
+    flat_package[0].export("csv", tmp_path / "designed")
+    now, then = (pd.read_csv(next((tmp_path / name).glob("*_piles.csv"))) for name in ("edited", "designed"))
+    pd.testing.assert_frame_equal(now, then, rtol=0, atol=1e-3)
 
 
-def test_deleted_tables_lose_their_piles_with_a_warning(flat_package, tmp_path, caplog):
+def test_deleted_tables_lose_their_piles_and_their_price_with_a_warning(flat_package, tmp_path, caplog):
     layout = edited(flat_package[0], tmp_path, lambda tables: tables[tables["table_id"] > 1])
     layout.export("csv", tmp_path)
-    assert "added or deleted" in caplog.text
+    assert "layoutopt update" in caplog.text
     assert "1" not in {pile["table_id"] for pile in rows(tmp_path, "_piles.csv")}
+    modules = [float(line["quantity"]) for line in rows(tmp_path, "_materials.csv") if line["group"] == "Modules"]
+    assert sum(modules) == layout.tables["modules"].sum() < layout.parcels["modules"].sum()

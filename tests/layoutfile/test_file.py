@@ -47,6 +47,7 @@ def test_the_layers_have_their_public_names(path):
     with fiona.open(path, layer="parcels") as features:
         assert list(features.schema["properties"]) == [
             *PARCEL_COLUMNS.split(),
+            *["pr", "p90_mwh", "equity_irr", "cut_m3", "fill_m3", "counted"],
             "id",
             'odd "name"',
             "in_status",
@@ -90,14 +91,16 @@ def test_memory_the_file_and_a_saved_copy_agree(parcels, path, tmp_path):
 def test_only_the_products_own_file_is_replaced(parcels, tmp_path):
     source, foreign, own = (tmp_path / name for name in ("land.gpkg", "other.gpkg", "own.gpkg"))
     parcels.iloc[:1].to_file(source)
-    foreign.write_bytes(source.read_bytes())
+    parcels.iloc[:1].to_file(foreign, layer="parcels")
+    (text := tmp_path / "text.gpkg").write_text("mine")
     for mount in ("fixed-1v", "tracker-1v"):
         assert layoutopt.design(source, own, mount=mount).parcels["mount"][0] == mount
     before = {each: each.read_bytes() for each in tmp_path.iterdir()}
     for given, output, words in (
         (source, source, "is an input"),
         (own, own, "is an input"),
-        (source, foreign, "did not write"),
+        (source, foreign, "has a layer parcels"),
+        (source, text, "did not write"),
     ):
         with pytest.raises(layoutopt.OutputError, match=words):
             layoutopt.design(given, output)

@@ -28,16 +28,17 @@ def styles(path):
 
 
 def test_every_layer_with_shapes_has_a_style_on_columns_that_it_has(styles):
+    kinds = {"Polygon": "fill", "LineString": "line", "Point": "marker"}
     assert set(styles) == set(GEOMETRY)
     for name, style in styles.items():
         assert style.find("renderer-v2").get("attr") in (None, *COLUMNS[name])
-        assert {each.get("type") for each in style.iter("symbol")} == {"line" if name == "contours" else "fill"}
+        assert {each.get("type") for each in style.iter("symbol")} == {kinds[GEOMETRY[name].removeprefix("Multi")]}
 
 
 def test_the_file_holds_a_default_style_for_each_of_its_layers(path):
     with contextlib.closing(sqlite3.connect(path)) as database:
         stored = dict(database.execute("SELECT f_table_name, styleQML FROM layer_styles WHERE useAsDefault"))
-    assert stored == {name: layer_styles(read_info(path))[name] for name in ("parcels", "tables", "usable")}
+    assert stored == {name: layer_styles(read_info(path))[name] for name in ("parcels", "tables", "usable", "notes")}
 
 
 def test_each_kind_of_table_has_a_colour_of_its_own(styles):

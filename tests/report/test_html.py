@@ -14,7 +14,6 @@ import shapely
 
 import layoutopt
 from layoutopt.equipment.mounts import build_mount
-from layoutopt.layoutfile.contents import Contents
 from layoutopt.model.mount import Rows
 from layoutopt.report.notes import without_folders
 from layoutopt.report.section import rule_sun, turned_deg
@@ -181,13 +180,11 @@ def test_a_parcel_with_no_plant_says_why(parcel, said):
     assert "Cash flow" not in text
 
 
-def test_tables_deleted_in_a_gis_are_pointed_out():
+def test_the_report_of_an_edited_plant_has_its_new_figures(tmp_path):
     layout = design([field(0, 40)], mount="fixed-2v")
-    designed = len(layout.tables)
-    layout = layoutopt.Layout(
-        Contents(layout._contents.info, layout._contents.frames() | {"tables": layout.tables[1:]})
-    )
-    assert f"has {designed - 1} tables. The figures are for the {designed} designed" in words(report(layout))
+    layout.tables = layout.tables[1:]
+    page = layout.export("html", tmp_path)[0].read_text("utf-8")
+    assert f"{layout.tables['modules'].sum():,} of 430 W" in words(page)
 
 
 def test_a_batch_on_the_antimeridian_stays_together():

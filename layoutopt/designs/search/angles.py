@@ -9,7 +9,8 @@ import numpy as np
 from layoutopt.designs.search.limits import free_in, pitch_range_m, turn_deg
 from layoutopt.designs.search.pitch import estimate, level_counts, survival
 from layoutopt.designs.search.plot import facing
-from layoutopt.designs.search.trial import OrientedSite, Site
+from layoutopt.designs.search.trial import OrientedSite
+from layoutopt.designs.site import Site
 from layoutopt.energy import ArrayGeometry, annual
 from layoutopt.model.mount import Mount, Rows
 from layoutopt.site.usable import edge_bearings_deg
@@ -37,33 +38,34 @@ class AngleSearch:
         self._sectors: dict[int, tuple[ArrayGeometry, float]] = {}
 
     def _like(self, turn: float) -> tuple[ArrayGeometry, float]:
-        """The field, and the share of modules that survive, of a full design in about this direction."""
+        """The geometry, and the share of modules that survive, of a full design in about this direction."""
         sector = round(turn / _SECTOR_DEG)
         if sector not in self._sectors:
             design = OrientedSite(
                 self._site, self._mount, self._tilt_deg, self._azimuth_deg + sector * _SECTOR_DEG
             ).usual()
-            self._sectors[sector] = design.field, survival(design)
+            self._sectors[sector] = design.geometry, survival(design)
         return self._sectors[sector]
 
     def _score(self, tilt_deg: float, turn: float) -> float:
         site, mount, settings = self._site, self._mount, self._site.settings
+        site.progress.creep(400)
         if (given_pitch_m(mount, settings.layout) or math.inf) < mount.footprint_m(tilt_deg):
             return -math.inf
-        course = OrientedSite(site, mount, tilt_deg, self._azimuth_deg + turn)
+        plot = OrientedSite(site, mount, tilt_deg, self._azimuth_deg + turn)
         if self._free.pitch:
             limits_m = pitch_range_m(mount, tilt_deg, settings)
             pitches_m, knots_m = (np.unique(np.geomspace(*limits_m, count)) for count in (_PITCHES, _KNOTS))
         else:
-            pitches_m = knots_m = np.array([course.usual_rows()[0].pitch_m])
-        field, kept = self._like(turn)
+            pitches_m = knots_m = np.array([plot.usual_rows()[0].pitch_m])
+        geometry, kept = self._like(turn)
         known = {
             pitch_m: site.market.sales(
-                annual(site.sky, Rows(mount, tilt_deg, course.azimuth_deg, pitch_m), settings, field)
+                annual(site.sky, Rows(mount, tilt_deg, plot.azimuth_deg, pitch_m), settings, geometry)
             )
             for pitch_m in knots_m.tolist()
         }
-        plants = estimate(course, pitches_m, level_counts(course, pitches_m) * kept, known)
+        plants = estimate(plot, pitches_m, level_counts(plot, pitches_m) * kept, known)
         return float(plants.score(settings.layout.objective).max())
 
     def _try(self, tilts: Iterable[float], turns: Iterable[float]) -> None:

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from layoutopt.designs.search.limits import free_in, limit_notes, pitch_range_m
 from layoutopt.designs.search.plot import asked_angles
-from layoutopt.designs.search.trial import Candidate, OrientedSite, Site
-from layoutopt.finance.figures import FIGURES
+from layoutopt.designs.search.trial import Candidate, OrientedSite
+from layoutopt.designs.site import Site
 from layoutopt.model.mount import Mount
-from layoutopt.model.note import Note, note
 from layoutopt.spacing.rule import given_pitch_m
 
 
@@ -17,19 +16,6 @@ class Choice(NamedTuple):
     design: Candidate
     rule: Candidate | None
     """The design with the rule and the defaults in place of `best`, where there was a search."""
-
-
-def _gain_note(best: Candidate, rule: Candidate, objective: str) -> Note:
-    found, usual, figure = best.figure(objective), rule.figure(objective), FIGURES[objective]
-    if math.isnan(found):
-        return note("search-no-figure", objective=objective)
-    if not len(rule.placed) or math.isnan(usual):
-        return note("rule-no-figure", objective=objective)
-    shown = [f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}" for value in (found, usual)]
-    share = f" {abs(found / usual - 1):.2%}" if usual else ""
-    verdict = f"gains{share} over" if figure.sense * (found - usual) >= 0 else f"within the limits loses{share} to"
-    pitches = {"best_pitch_m": best.rows.pitch_m, "rule_pitch_m": rule.rows.pitch_m}
-    return note("search-gain", verdict=verdict, figure=figure.label, best=shown[0], rule=shown[1], **pitches)
 
 
 def choose(site: Site, mount: Mount) -> Choice:
@@ -57,5 +43,5 @@ def choose(site: Site, mount: Mount) -> Choice:
     best = max(finalists, key=lambda design: design.score)
     if not len(best.placed):
         return Choice(best, None)
-    notes = (_gain_note(best, rule, settings.layout.objective), *limit_notes(best.rows, site.lat, settings))
+    notes = tuple(limit_notes(best.rows, site.lat, settings))
     return Choice(replace(best, notes=best.notes + notes), rule)

@@ -1,15 +1,16 @@
 """From a mount and the settings to a packer, and from its placement to single tables."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.model.mount import Mount
+from layoutopt.geo.shapes import turning
+from layoutopt.model.mount import Mount, Rows
+from layoutopt.model.plant import Plant, Tables
 from layoutopt.packing.grid import Grid
-from layoutopt.packing.placement import Placement, corners
+from layoutopt.packing.placement import Placement
 from layoutopt.packing.slide import Slide
 from layoutopt.packing.stock import Stock
 from layoutopt.settings.land import LayoutSettings
@@ -30,39 +31,19 @@ def packer_for(
     return Slide(land, stock, roads) if layout.packing == "slide" else Grid(land, stock, layout.offset_counts, roads)
 
 
-class Tables(NamedTuple):
-    """Single tables in the rows' frame, ordered by row and then along it."""
-
-    row: Array
-    """From 1, with no number skipped."""
-    kind: Array
-    x: Array
-    y: Array
-    """The centre."""
-    width_m: float
-    length_m: Array
-    backward: Array
-    """Those of a dome's tables that face away from growing x."""
-
-    def part(self, some: slice) -> "Tables":
-        row, kind, x, y, width_m, length_m, backward = self
-        return Tables(row[some], kind[some], x[some], y[some], width_m, length_m[some], backward[some])
-
-    def outlines(self, along: Array | float = 0.0) -> Array:
-        """The plan view of tables with this rise per metre. A fixed table's low edge is its second side."""
-        length_m = self.length_m / np.hypot(1, along)
-        outlines = corners(self.x - self.width_m / 2, self.y - length_m / 2, self.width_m, length_m)
-        outlines[self.backward] = outlines[self.backward][:, [2, 3, 0, 1, 2]]
-        return outlines
-
-
-def single_tables(placed: Placement, mount: Mount, tilt_deg: float) -> Tables:
-    width_m = mount.width_m * math.cos(math.radians(tilt_deg))
+def row_tables(placed: Placement, mount: Mount) -> tuple[Array, Array]:
+    """For each single table, by row and then along it: its side of a dome, and its place among those `placed`."""
     side, each = np.divmod(np.arange(mount.sides * len(placed)), max(len(placed), 1))
-    line = placed.row[each] * mount.sides + side
-    order = np.argsort(line, kind="stable")
-    side, each, line = side[order], each[order], line[order]
-    length_m = placed.length_m[each]
+    order = np.argsort(placed.row[each] * mount.sides + side, kind="stable")
+    return side[order], each[order]
+
+
+def plant_of(placed: Placement, rows: Rows) -> Plant:
+    """The packer's tables as single ones in the site frame."""
+    mount, (side, each) = rows.mount, row_tables(placed, rows.mount)
+    width_m, line = mount.width_m * math.cos(math.radians(rows.tilt_deg)), placed.row[each] * mount.sides + side
     x = placed.x[each] + width_m / 2 + side * (width_m + mount.ridge_gap_m)
+    centre = np.column_stack([x, (placed.y + placed.length_m / 2)[each]]) @ turning(rows.bearing_deg).T
     row = np.cumsum(line != np.concatenate([line[:1] - 1, line[:-1]]))
-    return Tables(row, placed.kind[each], x, placed.y[each] + length_m / 2, width_m, length_m, side < mount.sides - 1)
+    bearing_deg = rows.bearing_deg + 180.0 * (side < mount.sides - 1)
+    return Plant(rows, Tables(np.arange(1, len(row) + 1), row, placed.kind[each], centre, bearing_deg))

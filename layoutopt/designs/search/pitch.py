@@ -8,6 +8,7 @@ from layoutopt.arrays import Array
 from layoutopt.designs.search.blend import Blend
 from layoutopt.designs.search.limits import pitch_range_m
 from layoutopt.designs.search.trial import Candidate, OrientedSite
+from layoutopt.designs.worth import appraise
 from layoutopt.finance.figures import Appraisal
 from layoutopt.finance.market import Sales
 
@@ -23,40 +24,40 @@ _ALIKE_M = 0.015  # pitches this near, with the same tables, are one finalist
 
 def survival(design: Candidate) -> float:
     """The share of the modules of level land that a design keeps, after the ground and the stray groups."""
-    level = int(design.course.packer.count(design.rows.pitch_m) @ design.placed.stock.modules)
+    level = int(design.plot.packer.count(design.rows.pitch_m) @ design.placed.stock.modules)
     return design.room_modules / level if level else 1.0
 
 
-def level_counts(course: OrientedSite, pitches_m: Array) -> Array:
-    return np.array([course.packer.count(pitch_m) for pitch_m in pitches_m.tolist()])
+def level_counts(plot: OrientedSite, pitches_m: Array) -> Array:
+    return np.array([plot.packer.count(pitch_m) for pitch_m in pitches_m.tolist()])
 
 
 def estimate(
-    course: OrientedSite, pitches_m: Array, counts: Array, known: Mapping[float, Sales], lift: float = 1
+    plot: OrientedSite, pitches_m: Array, counts: Array, known: Mapping[float, Sales], lift: float = 1
 ) -> Appraisal:
     """Plants with these counts, cut down to the target if there is one, and with yields from the `known` pitches."""
-    if target := course.site.target_modules:
-        counts = counts * (target / np.maximum(counts @ course.packer.stock.modules, target))[:, None]
+    if target := plot.site.target_modules:
+        counts = counts * (target / np.maximum(counts @ plot.packer.stock.modules, target))[:, None]
     blend = Blend(known, pitches_m)
     blend.kwh_kwp *= lift
-    return course.site.appraise(course.mount, counts, pitches_m, blend)
+    return appraise(plot.site, plot.mount, counts * plot.mount.sides, pitches_m, blend)
 
 
 class _Sweep:
     """Pitches whose tables are counted, and the few of them that are laid out in full."""
 
-    def __init__(self, course: OrientedSite) -> None:
-        self._course = course
-        self._least_m, self._most_m = pitch_range_m(course.mount, course.tilt_deg, course.site.settings)
+    def __init__(self, plot: OrientedSite) -> None:
+        self._plot = plot
+        self._least_m, self._most_m = pitch_range_m(plot.mount, plot.tilt_deg, plot.site.settings)
         self._knots_m = np.unique(np.geomspace(self._least_m, self._most_m, _KNOTS))
-        self.tried = {pitch_m: course.at(pitch_m) for pitch_m in self._knots_m.tolist()}
+        self.tried = {pitch_m: plot.at(pitch_m) for pitch_m in self._knots_m.tolist()}
         self._kept = [survival(design) for design in self.tried.values()]
         self._step_m = max(_SWEEP_M, (self._most_m - self._least_m) / _MAX_SWEEP)
         self._pitches_m, self._counts = self._knots_m, self._counted(self._knots_m)
         self._add(np.arange(np.ceil(self._least_m / self._step_m), self._most_m / self._step_m) * self._step_m)
 
     def _counted(self, pitches_m: Array) -> Array:
-        return level_counts(self._course, pitches_m) * np.interp(pitches_m, self._knots_m, self._kept)[:, None]
+        return level_counts(self._plot, pitches_m) * np.interp(pitches_m, self._knots_m, self._kept)[:, None]
 
     def _add(self, pitches_m: Array) -> None:
         if len(new_m := np.setdiff1d(pitches_m.round(3).clip(self._least_m, self._most_m), self._pitches_m)):
@@ -65,8 +66,8 @@ class _Sweep:
 
     def _scores(self, lift: float = 1) -> Array:
         known = {pitch_m: design.sales for pitch_m, design in self.tried.items()}
-        plants = estimate(self._course, self._pitches_m, self._counts, known, lift)
-        return plants.score(self._course.site.settings.layout.objective)
+        plants = estimate(self._plot, self._pitches_m, self._counts, known, lift)
+        return plants.score(self._plot.site.settings.layout.objective)
 
     def _alike(self, pitch_m: float) -> Array:
         counts = self._counts[self._pitches_m == pitch_m]
@@ -88,15 +89,15 @@ class _Sweep:
         for _ in range(count):
             if hopeful.any():
                 pitch_m = float(self._pitches_m[hopeful][likely[hopeful].argmax()])
-                self.tried[pitch_m] = self._course.at(pitch_m)
+                self.tried[pitch_m] = self._plot.at(pitch_m)
                 hopeful &= ~self._alike(pitch_m) & (np.abs(self._pitches_m - pitch_m) > apart_m)
         return True
 
 
-def best_pitch(course: OrientedSite) -> Candidate:
+def best_pitch(plot: OrientedSite) -> Candidate:
     """Count the tables at each centimetre, and at each millimetre near the peaks. Lay out the most promising."""
-    sweep = _Sweep(course)
-    if course.ground:  # where a full design is slow, and the counts are only a guide
+    sweep = _Sweep(plot)
+    if plot.ground:  # where a full design is slow, and the counts are only a guide
         sweep.lay_out(_ON_RELIEF)
     else:
         for _ in range(_SCOUTING_ROUNDS):  # these also sharpen the yield between the knots

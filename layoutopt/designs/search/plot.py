@@ -1,16 +1,18 @@
 """Land made ready for one mount in one direction, with no sun and no money."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import shapely
 
-from layoutopt.civil.standing import Ground
+from layoutopt.civil.probing import Probe
 from layoutopt.designs.search.packers import packer_for, stock_of
+from layoutopt.designs.site import target_modules
 from layoutopt.geo.shapes import turned, turning
 from layoutopt.model.mount import Mount
 from layoutopt.packing.choose import just_reaching, without_strays
-from layoutopt.packing.ground import place_on_ground
+from layoutopt.packing.ground import Accepts, place_on_ground
 from layoutopt.packing.placement import Placement
 from layoutopt.packing.roads import service_roads
 from layoutopt.settings import Settings
@@ -40,11 +42,6 @@ def asked_angles(
     return tilt_deg, azimuth_deg % 360
 
 
-def target_modules(settings: Settings) -> int | None:
-    target_mwp = settings.layout.target_mwp
-    return None if target_mwp is None else max(math.ceil(target_mwp * 1e6 / settings.module.power_w - 1e-9), 1)
-
-
 class Plot:
     """The land in the rows' frame, with its service roads and its packer. Any pitch is then cheap."""
 
@@ -71,21 +68,35 @@ class Plot:
         if layout.packing == "slide":  # the grid does not follow a road that runs askew
             anchors += [turned(each.area, self.turn) for each in land.roads if each.kind == "own"]
         self.packer = packer_for(self.land, stock, layout, shapely.union_all(anchors) if anchors else None)
-        self.ground = Ground(relief, mount, tilt_deg, bearing_deg) if relief else None
+        self.ground = Probe(relief, mount, tilt_deg, bearing_deg) if relief else None
+        self._last: Placement | None = None
 
-    def place(self, pitch_m: float) -> tuple[Placement, int]:
-        """The tables at a pitch, and how many modules the land holds whatever the target."""
+    def _without_strays(self, placed: Placement) -> Placement:
+        least = math.ceil(self.settings.layout.min_group_tables / self.mount.sides)
+        return without_strays(
+            placed, least, max(_GROUP_REACH_M, 2 * self.settings.roads.width_m, 2 * placed.stock.gap_m)
+        )
+
+    def level(self, pitch_m: float) -> Placement:
+        """The tables that the land would hold if it were flat."""
+        return self._without_strays(self.packer.place(pitch_m))
+
+    def _fit_to_ground(self, pitch_m: float, accepts: Accepts) -> Placement:
+        if self._last is None or self._last.pitch_m != pitch_m:
+            self._last = place_on_ground(self.packer.alternatives(pitch_m, _GROUND_OFFSETS), accepts)
+        return self._last
+
+    def place(self, pitch_m: float, refine: Callable[[Placement], Placement] | None = None) -> tuple[Placement, int]:
+        """The tables at a pitch, and how many modules the land holds whatever the target.
+
+        `refine` may change them before the strays are dropped and the target is met.
+        """
         settings, accepts = self.settings, self.ground.accepts if self.ground else None
-        if accepts:
-            placed = place_on_ground(self.packer.alternatives(pitch_m, _GROUND_OFFSETS), accepts)
-        else:
-            placed = self.packer.place(pitch_m)
-        least = math.ceil(settings.layout.min_group_tables / self.mount.sides)
-        reach_m = max(_GROUP_REACH_M, 2 * settings.roads.width_m, 2 * placed.stock.gap_m)
-        kept = placed = without_strays(placed, least, reach_m)
+        placed = self._fit_to_ground(pitch_m, accepts) if accepts else self.packer.place(pitch_m)
+        kept = placed = self._without_strays(refine(placed) if refine else placed)
         wanted = target = target_modules(settings) or placed.modules
         while wanted < placed.modules:  # the cut may leave strays of its own, and must then reach further
-            cut = without_strays(just_reaching(placed, wanted, accepts), least, reach_m)
+            cut = self._without_strays(just_reaching(placed, wanted, accepts))
             if cut.modules >= target:
                 kept = cut
                 break

@@ -9,9 +9,11 @@ import pyproj
 import shapely
 
 from layoutopt.arrays import Array
+from layoutopt.designs.projector import Projector
 from layoutopt.errors import InputError, LayoutError, SettingsError
 from layoutopt.geo.crs import WGS84, crs_label
-from layoutopt.geo.frame import Link
+from layoutopt.geo.frame import Frame, Link
+from layoutopt.geo.shapes import areas, made_valid
 from layoutopt.layoutfile.info import Info
 
 
@@ -85,3 +87,15 @@ class Routes(dict[str, Route]):
             else:
                 raise InputError(f"Parcel {parcel} has lost its row or its outline in the layout. Design it again.")
         return moved
+
+
+def projector_for(parcel: str, info: Info, outline: shapely.Geometry) -> tuple[Projector, shapely.Geometry]:
+    """The way between a parcel's site frame and the layout's CRS, and its outline in the input's CRS."""
+    if not shapely.area(outline) > 0:
+        raise InputError(
+            f"Parcel {parcel} has lost its outline in the layout. Draw it again, or design the plant again."
+        )
+    route = Route(parcel, info, shapely.get_coordinates(outline))
+    own = areas(made_valid(shapely.transform(outline, lambda points: route.move(points, info.input_crs))))
+    frame = Frame(info.input_crs, own, *route.lonlat.tolist())
+    return Projector(frame, Link(info.input_crs, info.crs, frame.place), in_degrees=info.crs.is_geographic), own

@@ -1,0 +1,117 @@
+"""From the search's choice to a whole plant: graded, with its roads and works, and with no table that cannot stand."""
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from layoutopt.designs.evaluate import Evaluation, evaluate
+from layoutopt.designs.regrade import with_grading
+from layoutopt.designs.search.trial import Candidate
+from layoutopt.designs.site import Site
+from layoutopt.designs.works import complete
+from layoutopt.designs.worth import MONEY_OBJECTIVES, table_worth
+from layoutopt.geo.shapes import turned
+from layoutopt.model.ground import LIMITS
+from layoutopt.model.note import Note, note
+from layoutopt.model.plant import Plant, Roadway
+
+_LEAST_SHARE = 5e-4
+_LEAST_SHADE = 0.02
+
+
+class Built(NamedTuple):
+    """One mount's plant on a site."""
+
+    evaluation: Evaluation
+    room_modules: int
+    """How many modules the land holds, whatever the target."""
+    notes: list[Note]
+    """Of how it was laid out."""
+    ungraded_modules: int
+
+
+def _roads(design: Candidate) -> tuple[Roadway, ...]:
+    """The roads that serve a table."""
+    plot, land = design.plot, design.plot.site.land
+    if land.track is None:
+        return tuple(Roadway(*road) for road in land.roads)
+    tree = shapely.STRtree(shapely.points(design.plant.tables.centre))
+    tracks = shapely.get_parts(land.track)
+    built_on = shapely.union_all(tracks[np.unique(tree.query(tracks, "contains")[0])])
+    reach_m = plot.settings.roads.spacing_m or 0
+    service = [road._replace(area=turned(road.area, plot.turn.T)) for road in plot.roads]
+    service = [
+        road for road in service if road.area.intersects(built_on) and len(tree.query(road.area, "dwithin", reach_m))
+    ]
+    others = [road for road in land.roads if road.kind == "own" or road.area.intersects(built_on)]
+    return tuple(Roadway(*road) for road in others + service)
+
+
+def _settled(site: Site, plant: Plant) -> Evaluation:
+    """Without the tables that fail on the finished ground. Leaving one out changes that ground in turn."""
+    while (found := evaluate(site, plant)).standing is not None and (fails := found.standing.fails).any():
+        site.progress.creep(20)
+        plant = plant.keeping(~fails)
+    return found
+
+
+def _without_unpaying(found: Evaluation) -> tuple[Plant, list[Note]]:
+    """Without the tables that would pay for themselves but for the shade of hills, woods and buildings."""
+    site, plant, around = found.site, found.plant, found.site.surroundings
+    is_shaded = around and (len(around.obstacles) or around.beyond)
+    if not is_shaded or not len(plant) or site.settings.layout.objective not in MONEY_OBJECTIVES:
+        return plant, []
+    worth, kind = table_worth(site, plant.rows, plant.counts, site.market.sales(found.energy)), plant.tables.kind
+    own, usual = found.array.relative_yields(), np.quantile(found.array.relative_yields(), 0.75)
+    is_unpaying = (worth.income[kind] * own < worth.cost[kind]) & (worth.income[kind] * usual >= worth.cost[kind])
+    is_unpaying &= found.array.horizon_losses() > _LEAST_SHADE
+    if plant.rows.mount.sides > 1 and is_unpaying.any():  # a dome goes whole, and only if both its sides fail
+        twin = plant.twins()
+        is_unpaying &= (twin < 0) | is_unpaying[twin]
+    if not is_unpaying.any():
+        return plant, []
+    kwp = plant.modules[is_unpaying].sum() * site.settings.module.power_w / 1000
+    place = plant.tables.centre[np.where(is_unpaying, own, np.inf).argmin()]
+    return plant.keeping(~is_unpaying), [note("shade-unpaying", place, count=is_unpaying.sum(), kwp=kwp)]
+
+
+def _ground_losses(design: Candidate, kept_modules: int) -> list[Note]:
+    """The power that the ground took, shared among the limits as they refuse the tables of level land."""
+    plot, level = design.plot, design.plot.level(design.rows.pitch_m)
+    if plot.ground is None or (lost := level.modules - kept_modules) <= 0:
+        return []
+    level, weights = (
+        level.where(~np.isin(level.x + 1j * level.y, design.placed.x + 1j * design.placed.y)),
+        np.zeros(len(LIMITS)),
+    )
+    for kind, modules in enumerate(level.stock.modules):
+        own = level.kind == kind
+        faults = plot.ground.faults(level.x[own], level.y[own], kind)
+        weights += np.bincount(faults.argmax(axis=1), faults.any(axis=1), len(LIMITS)) * modules
+    losses, power_w = weights * lost / max(weights.sum(), 1), plot.settings.module.power_w
+    return [
+        note("power-lost", kwp=own * power_w / 1000, share=share, cause=cause)
+        for cause, own in zip(LIMITS, losses, strict=True)
+        if (share := own / (lost + kept_modules)) >= _LEAST_SHARE
+    ]
+
+
+def build(design: Candidate) -> Built:
+    site, ungraded_modules = design.plot.site, design.placed.modules
+    if site.relief and site.settings.terrain.grading:
+        placed, room_modules = design.plot.place(design.rows.pitch_m, refine=partial(with_grading, design))
+        design = replace(design, placed=placed, room_modules=room_modules)
+    found = _settled(site, replace(design.plant, roads=_roads(design)))
+    room_modules = design.room_modules - design.placed.modules + int(found.plant.modules.sum())
+    notes = [*design.notes, *_ground_losses(design, room_modules)]
+    plant, shade_notes = _without_unpaying(found)
+    plant, works_notes = complete(site, plant) if len(plant) else (plant, [])
+    if plant is not found.plant:
+        found = _settled(site, plant)
+    if len(plant) and (modules := int(found.plant.modules.sum())) < (site.target_modules or 0):
+        fits_mwp = modules * site.settings.module.power_w / 1e6
+        notes.append(note("target-missed", fits_mwp=fits_mwp, target_mwp=site.settings.layout.target_mwp))
+    return Built(found, room_modules, notes + shade_notes + works_notes, ungraded_modules)
