@@ -16,6 +16,7 @@ _OPTIONS = {
     "height_field": "height_field",
     "layer": "layer",
     "crs": "crs",
+    "closed_lines": "closed_lines",
 }
 
 

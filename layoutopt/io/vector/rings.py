@@ -84,7 +84,16 @@ def joined(lines: Any, gap: float) -> tuple[list[tuple[Any, float]], list[Any]]:
     polygons, left = enclosed(lines, gap)
     if len(polygons) == 1 and len(pieces := parts_of(lines, 1)) == 1:
         return [(polygons[0], math.dist(*shapely.get_coordinates(pieces)[[0, -1]]) / pieces[0].length)], left
-    more, left = bridged(left) if left else ([], [])
+    more: list[tuple[Any, float]] = []
+    if left:
+        # The lines as they were drawn: those left over are merged, and have lost the ends at which others meet them.
+        pieces = _distinct(parts_of(lines, 1))
+        middles = shapely.line_interpolate_point(pieces, 0.5, normalized=True)
+        rings = shapely.STRtree(shapely.get_exterior_ring(object_array(polygons)))
+        is_used = np.zeros(len(pieces), bool)
+        is_used[rings.query(middles, "dwithin", 2 * gap + 1e-6 * shapely.length(pieces))[0]] = True
+        more, rest = bridged(pieces[~is_used])
+        left = rest if more else left
     return [(polygon, 0.0) for polygon in polygons] + more, left
 
 
@@ -115,16 +124,25 @@ def _bridges(pieces: Array) -> Array:
     ends = shapely.get_coordinates(np.concatenate([shapely.get_point(pieces, 0), shapely.get_point(pieces, -1)]))
     _, first, uses = np.unique(ends, axis=0, return_index=True, return_counts=True)
     loose = first[uses == 1]
-    if len(loose) < 2:
+    if not len(loose):
         return np.empty(0, object)
-    marks = shapely.points(ends[loose])
-    nearest = shapely.STRtree(marks).query_nearest(marks, exclusive=True, all_matches=False)[1]
-    each = np.arange(len(loose))
-    one = each[(nearest[nearest] == each) & (each < nearest)]
-    pairs = np.column_stack([loose[one], loose[nearest[one]]])
-    bridges = shapely.linestrings(ends[pairs])
-    is_own = pairs[:, 0] % len(pieces) == pairs[:, 1] % len(pieces)
-    return bridges[~is_own | (shapely.length(bridges) < 0.5 * shapely.length(pieces[pairs[:, 0] % len(pieces)]))]
+    marks, own_length = shapely.points(ends), shapely.length(pieces)[loose % len(pieces)]
+
+    def to_nearest(targets: Array) -> tuple[Array, Array]:
+        which, found = shapely.STRtree(marks[targets]).query_nearest(marks[loose], exclusive=True, all_matches=False)
+        nearest = loose.copy()
+        nearest[which] = targets[found]
+        return nearest, shapely.linestrings(ends[np.column_stack([loose, nearest])])
+
+    partner, pairs = to_nearest(loose)
+    back = np.full(len(ends), -1)
+    back[loose] = partner
+    is_own = loose % len(pieces) == partner % len(pieces)
+    is_pair = (back[partner] == loose) & (loose < partner) & ~(is_own & (shapely.length(pairs) >= 0.5 * own_length))
+    # Where three lines all but meet, one of them is nobody's nearest.
+    _, links = to_nearest(first)
+    is_link = (shapely.length(links) > 0) & (shapely.length(links) <= BRIDGE_SHARE * own_length)
+    return _distinct(np.concatenate([pairs[is_pair], links[is_link]]))
 
 
 def _without_overshoots(polygon: Any) -> Any:

@@ -6,6 +6,7 @@ import pytest
 import shapely
 from shapely import LineString, Point, box
 
+from layoutopt.api.sources import parse_exclusion
 from layoutopt.errors import InputError
 from layoutopt.settings import Settings
 from layoutopt.site.features import own_roads
@@ -102,6 +103,12 @@ def test_a_pond_of_separate_lines(tmp_path, miss_m):
     assert excluded(path, closed_lines="lines")[0].area == 0
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_ditch_that_leaves_a_ponds_corner(seed):
+    lines = frame([*sides(POND, (0.005, 0.03)[seed % 2], seed), LineString([(X + 100, Y + 50), (X, Y)])])
+    assert excluded(lines, closed_lines="areas")[0].area == pytest.approx(POND.area, abs=6)
+
+
 def test_lines_that_enclose_nothing_to_exclude(tmp_path):
     assert excluded(drawing(tmp_path / "a.dxf", wall=sides(POND)[:3]))[0].area == 0
     fence = drawing(tmp_path / "a.dxf", fence=sides(FIELD.buffer(-5)))
@@ -132,3 +139,16 @@ def test_a_layer_without_polygons_and_a_stray_one(tmp_path):
         read(path, layer="trees")
     with pytest.raises(InputError, match="Too large"):
         read(path, layer="extent")
+
+
+def test_a_stray_layer_of_a_drawing(tmp_path):
+    path = drawing(
+        tmp_path / "a.dxf", site=[FIELD], sheet=[box(X - 1e5, Y - 1e5, X + 1e5, Y + 1e5)], title=[box(0, 0, 9, 9)]
+    )
+    parcels = read(path, crs=UTM)
+    assert parcels.outlines[0].equals(FIELD)
+    assert codes(parcels).count("layer-stray") == 2
+
+
+def test_the_flag_takes_closed_lines():
+    assert parse_exclusion("a.shp,closed_lines=areas") == {"path": "a.shp", "closed_lines": "areas"}
