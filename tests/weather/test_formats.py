@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ import pvlib
 import pytest
 
 from layoutopt.errors import InputError
+from layoutopt.weather.formats import read_site
 
 MIDDLES_UTC_H = np.arange(8760) + 5.5
 
@@ -35,6 +37,10 @@ def test_tmy3(read, tmy3, year):
         ("pvgis_csv", None),
         ("pvgis_json", None),
         ("pvgis_epw", None),
+        ("tmy2", -5),
+        ("solaranywhere", -5),
+        ("power", -5),
+        ("power_utc", None),
     ],
 )
 def test_each_format_has_its_own_convention(read, files, year, form, standard_h):
@@ -42,6 +48,89 @@ def test_each_format_has_its_own_convention(read, files, year, form, standard_h)
     weather, notes = read(path.rename(path.with_name("no_suffix")), None, None)
     assert (weather.lat, weather.lon, weather.utc_offset_h, notes) == (36.1, -79.95, standard_h, "")
     assert_is_the_year(weather, year)
+
+
+@pytest.mark.parametrize(
+    ("form", "parts", "said"),
+    [
+        ("meteonorm", ("ghi", "dhi"), ""),
+        ("pv_sol", ("ghi",), "estimated from the global"),
+        ("solargis", ("ghi", "dni", "dhi"), "the middle of its step"),
+        ("solargis_typical", ("ghi", "dni", "dhi"), "the middle of its step"),
+        ("pvgis_series", ("ghi", "dhi"), ""),
+        ("pvgis_series_json", ("ghi", "dhi"), ""),
+        ("cams", ("ghi", "dni", "dhi"), "air temperature from the built-in"),
+    ],
+)
+def test_formats_that_leave_something_unsaid(read, files, year, form, parts, said):
+    weather, notes = read(getattr(files, form)(), None, None)
+    assert (weather.lat, weather.lon) == (36.1, -79.95)
+    assert said in notes and ";" not in notes and bool(notes) == bool(said)
+    assert_is_the_year(weather, year.assign(temp_air=np.roll(weather.temp_c, -5)) if form == "cams" else year, parts)
+
+
+def test_a_real_tmy2_file(read, tmy3):
+    frame = pvlib.iotools.read_tmy2(tmy3.with_name("12839.tm2"))[0]
+    weather, notes = read(tmy3.with_name("12839.tm2"), None, None)
+    assert (weather.lat, weather.lon, notes) == (25.8, pytest.approx(-80.267, abs=1e-3), "")
+    assert weather.ghi.sum() == pytest.approx(frame.GHI.sum(), rel=1e-4)
+    assert weather.temp_c.mean() == pytest.approx(24.3, abs=0.05)
+
+
+@pytest.mark.parametrize("form", ["pvgis_series", "pvgis_series_json"])
+def test_a_series_on_a_tilted_plane_is_refused(read, files, form):
+    with pytest.raises(InputError, match="slope 0"):
+        read(getattr(files, form)(slope=30))
+
+
+def test_a_minute_with_a_fraction(read, files):
+    path = files.nsrdb_utc()
+    path.write_text(re.sub(r"(?m)^(2021,\d+,\d+,\d+),30,", r"\1,27.5,", path.read_text()))
+    assert read(path)[0].time_h[0] == pytest.approx(27.5 / 60)
+
+
+@pytest.mark.parametrize(
+    ("cells", "site"),
+    [
+        ("Town,-,-,MN8,999,23.015,72.592,5,5,49", (23.015, 72.592, 5.5)),
+        ("Town, North,-,IND,MN8,999,23.015,72.592,5,5", (23.015, 72.592, 5)),
+    ],
+)
+def test_an_epws_place_with_a_comma_too_many(files, cells, site):
+    assert read_site(files.write("a.epw", f"LOCATION,{cells}\nDATA PERIODS,1\n2021,1,1,1,0\n")) == site
+
+
+def month_tables(year):
+    sums, days = year.resample("MS").sum() / 1000, year.resample("MS").size() / 24
+    names, dates = sums.index.strftime("%b"), sums.index
+    columns = {"GHI (kWh/m2)": sums.ghi, "DHI (kWh/m2)": sums.dhi}
+    down = pd.DataFrame(columns).set_axis(names)
+    return {
+        "down": down.to_csv(index_label="Month") + "Year,1566,682",
+        "backward": down[::-1].to_csv(index_label="Monat", sep=";", decimal=","),
+        "across": down.T.to_csv(index_label="Quantity"),
+        "numbered": down.set_axis(range(1, 13)).set_axis(["GHI", "DHI"], axis=1).to_csv(index_label="month"),
+        "a mean day": (sums[["ghi", "dhi"]].div(days, axis=0) * 3.6)
+        .add_suffix(" (MJ/m2/day)")
+        .to_csv(index_label="date"),
+        "mean power": (year[["ghi", "dhi"]].resample("MS").mean()).set_axis(dates).add_suffix(" (W/m2)").to_csv(),
+        "days": (year[["ghi", "dhi"]].resample("D").sum() / 1000).to_csv(index_label="date"),
+    }
+
+
+def test_tables_of_months_and_of_days(read, files, year):
+    for form, text in month_tables(year).items():
+        weather, _ = read(files.write(f"{form}.csv", text))
+        assert weather.origin == "monthly"
+        assert weather.ghi[:744].sum() == pytest.approx(year.ghi[:744].sum(), rel=1e-6), form
+        assert weather.dhi.sum() == pytest.approx(year.dhi.sum(), rel=0.01), form
+
+
+def test_the_reported_cases(read, shared):
+    folder = shared / "data" / "cases" / "weather"
+    clean = read(folder / "clean.csv")[0]
+    for name in ("months_offset", "minute", "no_dni", "monthly", "pvgis_hourly", "power"):
+        assert read(folder / f"{name}.csv")[0].ghi.sum() == pytest.approx(clean.ghi.sum(), rel=0.005)
 
 
 @pytest.mark.parametrize("options", [{"first_hour": 1, "minute": 30}, {"first_hour": 1, "tags": "#Hour Shift;-1\n"}])
