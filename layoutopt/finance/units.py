@@ -22,10 +22,16 @@ _REMARKS = (
     r"in|en|of|net+o?|gross|brutto|incl|inkl|excl|exkl|real|nominal|price|preis|rate|money|currency|(?:19|20)\d\d"
 )
 _MULTIPLE = r"(?:\b10+|\b000s?|\b10\^?\d|thousands?|millions?|\bmil|\btsd|\bmio)(?: of)?\W*$"
-_FOREIGN = re.compile(
-    r"%|(?<![a-z0-9])(?:percent|p\.? ?u|(?:mm|k)?btu|therms?|[kmg]?var?h?|[kmg]j|k?cal|hp|amps?|amperes?|toe|m3"
-    r"|[a-z]wh|[kmg]wh?(?:th|t|p))(?![a-z0-9])|[(\[](?:k?[av]|j|ps)[)\]]"
-)
+_OTHER_ENERGY = r"(?:mm|k)?btu|therms?|[kmg]j|k?cal|m3|[a-z]wh|[kmg]wh?(?:th|t|p)"
+_SHARE = r"(?<![\d.])(?<!\d )(?:%|\bpercent\b)"
+_FOREIGN = {
+    "price": re.compile(rf"{_SHARE}|\b(?:{_OTHER_ENERGY})\b"),
+    # Short signs count only where a unit stands: an HP load is a heat pump's.
+    "load": re.compile(
+        rf"{_SHARE}|\b(?:{_OTHER_ENERGY}|[kmg]v[ar]+h?|amps?|amperes?)\b|\b(?:hp|p\.? ?u|var?|toe)\.?(?:[)\]]|$)"
+        r"|[(\[](?:k?[av]|j|ps)[)\]]"
+    ),
+}
 _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -140,7 +146,7 @@ def named_unit(name: str, kind: Kind) -> Unit | None:
     is_rate = re.search(r"\b(?:eur|usd|gbp|cur|ct) ?(?:/|per\b)", text) or any(
         re.fullmatch(r"[a-z. ]{1,6}/ ?[a-z]\w{0,5}", words) for words in brackets
     )
-    if _FOREIGN.search(text) or is_rate or (kind == "price" and is_cents):
+    if _FOREIGN[kind].search(text) or is_rate or (kind == "price" and is_cents):
         raise UnknownUnitError
     return None
 

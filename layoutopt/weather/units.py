@@ -25,8 +25,11 @@ def light_unit(header: str) -> str | None:
 
     >>> light_unit("GHI (W/m^2)"), light_unit("ghi_kwh_m2"), light_unit("G [MJ m-2]"), light_unit("GHI")
     ('W/m2', 'kWh/m2', 'MJ/m2', None)
+    >>> light_unit("Ghi (K W h/M2)")
+    'kWh/m2'
     """
     text = re.sub(r"w[-. ]?hr?\b", "wh", header.lower()).replace("mj/hr", "mj/m2")  # as NASA POWER spells them
+    text = re.sub(r"(?<![a-z/])([km]) (?=wh?\b|j\b)", r"\1", text)
     match = re.search(r"(?<![a-z])([km]?(?:wh|w|j))[ /_.·*]*(c?m)(?![a-z])", text)
     return next((u for u in _POWERS_W | _ENERGIES_WH if match and u.lower() == f"{match[1]}/{match[2]}2"), None)
 

@@ -24,14 +24,15 @@ PRICES = {
     "Price (kEUR/MWh)|Tariff (₹/kWh)|Price (EUR/kWhel)|Price/kWh|Cena (zł/kWh)",
     1: "price|Price (EUR/MWh)|P (EUR/MWh)|Zone C EUR/MWh|CT price ($/MWh)|Price (EUR)|price_eur_mwh|Price (2024)|"
     "Day-ahead Price [EUR/MWh]|Price (day-ahead, EUR/MWh)|mills/kWh|Price (net)|Price (A$/MWh)|LMP ($/MWhr)|Spot/MWh|"
-    "Price (2024 USD/MWh)|Price DE/LU (€/MWh)|Zone W price",
+    "Price (2024 USD/MWh)|Price DE/LU (€/MWh)|Zone W price|Prix HP|Price incl. 19% VAT|"
+    "Deutschland/Luxemburg [€/MWh] Originalauflösungen",
     0.001: "Price (EUR/GWh)",
     0.01: "Price (ct/MWh)",
 }
 # For rows of half an hour.
 LOADS = {
     1: "load|Load (kW)|Load (K W)|KW|load_kw|Load (kWe)|Load [kW_el]|kilowatts|Load (kWh/h)|Load (kW AC)|Meter 1 kW|"
-    "Wing W load|Load 2024 kW|loadKw|Load / kW",
+    "HP load|Wing W load|Load 2024 kW|loadKw|Load / kW",
     1000: "Load (MWe)|Load (M W)|MWel|Load (Megawatt)|Load (MWac)|LoadMW|Demand in MW|Load (mw)|Load (MW, average)",
     1e6: "Load (GW)|GWe",
     1e-3: "Load (W)|load_w|Watts",

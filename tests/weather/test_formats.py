@@ -114,6 +114,8 @@ def month_tables(year):
         .add_suffix(" (MJ/m2/day)")
         .to_csv(index_label="date"),
         "mean power": (year[["ghi", "dhi"]].resample("MS").mean()).set_axis(dates).add_suffix(" (W/m2)").to_csv(),
+        "day first": down.set_axis(dates).to_csv(index_label="date", date_format="%d/%m/%Y"),
+        "month first": down.set_axis(dates).to_csv(index_label="date", date_format="%m/%d/%Y"),
         "days": (year[["ghi", "dhi"]].resample("D").sum() / 1000).to_csv(index_label="date"),
     }
 

@@ -19,6 +19,9 @@ TITLES = (
     "Location: Latitude  {lat}   Longitude {lon}\nTimes are in UTC{zone:+g}",
     "#Lat;{lat}\n#Lon;{lon}\n#TZ;{zone}",
     "Lat = {north}° {ns}, Long = {east}° {ew}\nTime reference GMT{zone:+g}",
+    "Lat, Lon: {lat}, {lon}\nUTC offset: {zone}",
+    "Longitude/Latitude: {east} {ew} / {north} {ns}\nTime zone: {zone}",
+    "Lat (deg N):,{lat}\nLong (deg W):,{west}\nTime zone:,{zone}",
     "Latitude,Longitude,Time Zone\n{lat},{lon},{zone}",
 )
 SCRAPS = st.sampled_from([*'\n,;\t "#:(-.', "", "9e99", "nan", "Latitude", "GHI", "UTC+", "Jan", "0", "99999999999"])
@@ -30,10 +33,11 @@ def heads(tmp_path_factory, greensboro):
     return [getattr(files, form)().read_text("utf-8", errors="replace") for form in FORMS.split()]
 
 
+@settings(max_examples=150)
 @given(st.integers(-89_999, 89_999), st.integers(-179_999, 179_999), st.integers(-24, 28), st.sampled_from(TITLES))
 def test_a_stated_place_and_clock_are_those_read(lat, lon, half_hours, title):
     lat, lon, zone = lat / 1000, lon / 1000, half_hours / 2
-    sides = {"north": abs(lat), "east": abs(lon), "ns": "NS"[lat < 0], "ew": "EW"[lon < 0]}
+    sides = {"north": abs(lat), "east": abs(lon), "west": -lon, "ns": "NS"[lat < 0], "ew": "EW"[lon < 0]}
     rows = "".join(f"\n2021-01-01 {hour:02}:00,0" for hour in range(24))
     record = parse_record(title.format(lat=lat, lon=lon, zone=zone, **sides) + "\ntime,GHI" + rows, "a.csv")
     assert (*record.site[:2], record.clock_h) == pytest.approx((lat, lon, zone))

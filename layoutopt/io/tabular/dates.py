@@ -98,6 +98,9 @@ def _days(table: Table, texts: Sequence[str], order: str | None, cure: str) -> A
     day_first, month_first = (sum(part[i] > 12 for part in doubtful.values()) for i in (2, 1))
     if not order and day_first != month_first:
         order = "dmy" if day_first > month_first else "mdy"
+    if not order and len(doubtful) == len(texts):  # a row for each month, all on one day of it
+        counts = tuple(len({part[i] for part in doubtful.values()}) for i in (2, 1))
+        order = {(1, 12): "dmy", (12, 1): "mdy"}.get((counts[0], counts[1]))
     if not order and (text := next((text for text, part in doubtful.items() if part[1] != part[2]), None)):
         raise table.fault(texts.index(text), f"'{text}' may have the day or the month first. {cure}")
 

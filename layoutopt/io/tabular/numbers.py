@@ -12,6 +12,7 @@ _SPELLING = {
     for mark, other in OTHER_MARK.items()
 }
 _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009", "--   ", "€$£")
+_PLAIN |= str.maketrans("０１２３４５６７８９．－", "0123456789.-")
 
 
 def spelled(text: str, mark: str) -> float | None:

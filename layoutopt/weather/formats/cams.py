@@ -2,31 +2,37 @@
 
 import io
 import re
+from dataclasses import replace
 
 import pvlib
 
 from layoutopt.errors import InputError
-from layoutopt.io.tabular import Table
+from layoutopt.io.tabular import Table, words
 from layoutopt.weather.formats import library, sums
-from layoutopt.weather.formats.header import above, row_starting, titled_site
+from layoutopt.weather.formats.header import above, row_naming, titled_site
 from layoutopt.weather.record import Column, MonthlyRecord, Record, Station
 
-_NAMES = r"#? *observation period$"
+_NAMES = "observation period"
 _LIGHT = {"ghi": "GHI", "dni": "BNI", "dhi": "DHI"}
 
 
 def matches(rows: Table) -> bool:
-    return row_starting(rows, _NAMES) is not None
+    return row_naming(rows, _NAMES) is not None
 
 
 def site(rows: Table) -> Station | None:
-    return titled_site(rows.name, above(rows, row_starting(rows, _NAMES)))
+    return titled_site(rows.name, above(rows, row_naming(rows, _NAMES)))
 
 
 def read(rows: Table, date_order: str | None) -> Record | MonthlyRecord:
-    at = row_starting(rows, _NAMES) or 0
+    at = row_naming(rows, _NAMES) or 0
     table, title, place = rows.under(at), above(rows, at), site(rows)
-    names = [name.upper() for name in table.header[1:]]
+    names = [words(name[:80]).upper() for name in table.header]
+    first = names.index(_NAMES.upper()) if _NAMES.upper() in names else 0
+    # pvlib looks for the period in the first column.
+    order = [first, *(i for i, name in enumerate(names) if name in _LIGHT.values() and names.index(name) == i)]
+    cells = [[row[i] if i < len(row) else "" for i in order] for row in table.rows]
+    table, names = replace(table, header=[table.header[i] for i in order], rows=cells), [names[i] for i in order[1:]]
     if "GHI" not in names or not table.rows:
         raise InputError(
             f"No real sky in {rows.name}: it has no rows of GHI, as McClear's clear-sky files have none. "

@@ -15,6 +15,9 @@ _ANGLE = (
     rf"[ \t]*([(\[][^)\]\n]*[)\]])?[ \t:=,;]*([NSEW] ?)?([+-]?{_DECIMAL})(?!\d)"
     rf"(?: ?[°º](?: ?({_DECIMAL}) ?['′](?: ?({_DECIMAL}) ?(?:[\"″]|''))?)?| deg\w*)? ?(north|south|east|west|[NSEW]\b)?"
 )
+_AXIS = r"(latitude|longitude|lat|long?|lng)\.?"
+_VALUE = r"([+-]?\d{1,3}(?:\.\d+|,\d+(?=\W*[;/ ]|\W*$))?(?: ?°)?(?: ?[NSEW]\b)?)"
+_PAIR = re.compile(rf"\b{_AXIS} ?(?:[,/&-]|and)? ?{_AXIS}[ \t:=,;(\[]+(?:{_VALUE}[ \t,;/]+{_VALUE})?", re.I | re.M)
 _HOURS = r"(\d\d?(?:[.,]\d+)?)(?::?([0-5]\d))?(?![\d/])"
 _CLOCK = re.compile(
     rf"(?:time ?zone|\btz|time reference|utc offset|zeitzone|(?:times?|stamps|dates)\b.{{0,60}}\bin)"
@@ -26,6 +29,12 @@ _CLOCK = re.compile(
 def row_starting(rows: Table, pattern: str) -> int | None:
     """The first row, near the top, whose first cell matches in any case."""
     return next((i for i, row in enumerate(rows.rows[:120]) if re.match(pattern, row[0].strip(), re.I)), None)
+
+
+def row_naming(rows: Table, pattern: str) -> int | None:
+    """The first row, near the top, with a cell that is this in plain words."""
+    found = (any(re.fullmatch(pattern, words(cell[:80])) for cell in row) for row in rows.rows[:120])
+    return next((i for i, has_it in enumerate(found) if has_it), None)
 
 
 def tags(rows: list[list[str]], delimiter: str) -> dict[str, str]:
@@ -93,7 +102,10 @@ def titled_site(name: str, title: str) -> Station | None:
     Station(lat=36.1, lon=-79.95, utc_offset_h=None)
     >>> titled_site("a.csv", "Lat: 33°30' S, Long: 70,5 W")[:2]
     (-33.5, -70.5)
+    >>> titled_site("a.csv", "Lat, Lon: 39.73, -105.18")[:2]
+    (39.73, -105.18)
     """
+    title = _PAIR.sub(lambda pair: f"{pair[1]} {pair[3]}; {pair[2]} {pair[4]}" if pair[3] else "", title)
     lat = _degrees(name, title, "latitude?|lat|breitengrad", "NS")
     lon = _degrees(name, title, "longitude?|long?|lng|längengrad", "EW")
     return stated_site(name, lat, lon) if lat and lon else None

@@ -4,6 +4,7 @@ Times are in UTC. A satellite's light is of the moment that lies the stated offs
 In a series from a reanalysis it is the mean of the hour around that time.
 """
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from layoutopt.errors import InputError
 from layoutopt.io.tabular import Table, find_stamps, is_number, month_number, number
 from layoutopt.weather.formats import sums
 from layoutopt.weather.formats.columns import header_row, read_columns
-from layoutopt.weather.formats.header import DATE_CURE, row_starting, stated, stated_site, tags
+from layoutopt.weather.formats.header import DATE_CURE, row_naming, row_starting, stated, stated_site, tags
 from layoutopt.weather.record import Column, MonthlyRecord, Record, Station
 
 
@@ -54,6 +55,10 @@ def level_light(name: str, slope: str, columns: dict[str, Array]) -> dict[str, C
     return {"ghi": Column(columns["gb(i)"] + columns["gd(i)"], "W/m2"), "dhi": Column(columns["gd(i)"], "W/m2")}
 
 
+def _name(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).strip().lower().partition(" ")[0]
+
+
 def _without_legend(table: Table) -> Table:
     stop = len(table.rows)
     while stop and sum(map(is_number, table.rows[stop - 1])) < 2:
@@ -65,7 +70,7 @@ def _read_monthly(rows: Table, at: int) -> MonthlyRecord:
     # PVGIS parts its columns by two tabs.
     packed = [[cell for cell in row if cell.strip()] for row in rows.rows]
     table = _without_legend(replace(rows, rows=packed).under(at))
-    names = [name.lower().partition(" ")[0] for name in table.header]
+    names = [_name(cell) for cell in table.header]
     if "month" not in names:
         raise InputError(f"No months in {rows.name}: it has no column named month. Download it again.")
     months = [month_number(text) or number(text) for text in table.texts(names.index("month"))]
@@ -78,14 +83,14 @@ def _read_monthly(rows: Table, at: int) -> MonthlyRecord:
 
 def read(rows: Table, date_order: str | None) -> Record | MonthlyRecord:
     for at, row in enumerate(rows.rows[:20]):
-        if "h(h)_m" in (cell.strip().lower() for cell in row):
+        if "h(h)_m" in map(_name, row) and len(row) > 2:
             return _read_monthly(rows, at)
-    if (at_names := header_row(rows) or row_starting(rows, "time")) is None:
+    if (at_names := header_row(rows) or row_naming(rows, "time")) is None:
         raise no_horizontal_light(rows.name)
     table = _without_legend(rows.under(at_names))
     about, columns = tags(table.title, rows.delimiter), read_columns(table)
     if header_row(rows) is None:
-        names = [name.lower().partition(" ")[0] for name in table.header]
+        names = [_name(cell) for cell in table.header]
         in_plane = {name: table.numbers(i, gaps=True) for i, name in enumerate(names) if name.endswith("(i)")}
         columns |= level_light(rows.name, about.get("slope", ""), in_plane)
     shift_h = stated(rows.name, "irradiance time offset", about.get("irradiance time offset", "0"), -2, 2)

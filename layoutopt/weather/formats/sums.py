@@ -1,6 +1,7 @@
 """Tables of months or of days, as the mean of each of the twelve months."""
 
 import calendar
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -64,12 +65,13 @@ def turned(rows: Table) -> Table:
     """A table with the months across and a row for each quantity, as one with the months down. Any other as it is."""
     for at, row in enumerate(rows.rows[:120]):
         months = [i for i, cell in enumerate(row) if month_number(words(cell))] if len(row) > 12 else []
-        if len(months) == 12 and months[0] > 0:
+        if len(months) == 12:
+            label, *others = (i for i in range(len(row)) if i not in months)
             lines: dict[str, list[list[str]]] = {}
             for cells in rows.rows[at + 1 :]:
-                if len(cells) > months[-1]:
-                    units = [f"({cell})" for cell in cells[1 : months[0]] if cell.strip() and number(cell) is None]
-                    lines.setdefault(" ".join([cells[0], *units]), []).append(cells)
+                if len(cells) > max(months[-1], label):
+                    units = [f"({cells[i]})" for i in others if i < months[0] and re.search(r"[^\W\d]", cells[i])]
+                    lines.setdefault(" ".join([cells[label], *units]), []).append(cells)
             # A quantity may have a row for each of several years.
             body = [
                 [row[i], *(years[year][i] if year < len(years) else "" for years in lines.values())]
