@@ -40,6 +40,11 @@ def _manifest(folder: Path) -> dict[str, str]:
         return {}
 
 
+def is_ours(path: Path) -> bool:
+    """Whether a file is as `staged` left it."""
+    return path.is_file() and _manifest(path.parent).get(path.name) == digest(path)
+
+
 @contextlib.contextmanager
 def staged(folder: Path, written: list[Path]) -> Iterator[Path]:
     """Give a scratch folder, whose files move into `folder` once the block ends well, and are added to `written`.

@@ -46,6 +46,14 @@ def init(config: options.Config = None, assignments: options.Set = None) -> None
     print(settings_template(load_settings(config, assignments)), end="")
 
 
+@app.command(hidden=True)
+def serve() -> None:
+    """Answer the QGIS plugin on standard input and output."""
+    from layoutopt.service import pipes, requests
+
+    pipes.serve(requests.handlers(main), list(requests.PRELOAD))
+
+
 def _interrupt(number: int, frame: FrameType | None) -> None:
     raise KeyboardInterrupt
 
