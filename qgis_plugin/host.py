@@ -5,18 +5,18 @@ from __future__ import annotations
 import os
 import sys
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
-from qgis.core import QgsApplication, QgsSettings
-from qgis.PyQt.QtCore import QThread
+from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
+from qgis.PyQt.QtCore import QThread, QUrl
+from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyFactory, QNetworkProxyQuery
 
 from .engine.environment import cleaned
 from .engine.private import PrivateEngine
 from .engine.pythons import Machine
+from .engine.ready import PYTHON_SETTING, Home
 
 FOLDER = Path(__file__).absolute().parent
-PYTHON_SETTING = "LAYOUTOPT_PYTHON"
 
 
 def on_main_thread() -> bool:
@@ -36,16 +36,18 @@ def private_engine() -> PrivateEngine:
 
 def _proxy() -> dict[str, str]:
     """QGIS's proxy, which in an office is often the only one that the user has ever been given."""
-    settings = QgsSettings()
-
-    def value(name: str, kind: type = str) -> Any:
-        return settings.value(f"proxy/proxy{name}", kind(), type=kind)
-
-    if not (value("Enabled", bool) and value("Host") and value("Type").startswith("Http")):
+    network = QgsNetworkAccessManager.instance()
+    proxy = network.fallbackProxy()  # with the login, also where that is kept in an authentication configuration
+    if network.useSystemProxy():  # pip and uv cannot follow the script by which a company names its proxy
+        query = QNetworkProxyQuery(QUrl("https://www.python.org/"))
+        proxy = next(iter(QNetworkProxyFactory.systemProxyForQuery(query)), proxy)
+    kinds = QNetworkProxy.ProxyType
+    if proxy.type() not in (kinds.HttpProxy, kinds.HttpCachingProxy) or not proxy.hostName():
         return {}
-    login = f"{quote(value('User'), safe='')}:{quote(value('Password'), safe='')}@" if value("User") else ""
-    address = f"http://{login}{value('Host')}:{value('Port') or 80}"
-    return {"HTTP_PROXY": address, "HTTPS_PROXY": address}
+    login = f"{quote(proxy.user(), safe='')}:{quote(proxy.password(), safe='')}@" if proxy.user() else ""
+    address = f"http://{login}{proxy.hostName()}:{proxy.port() or 80}"
+    direct = ",".join(filter(None, (QUrl.fromUserInput(url).host() for url in network.noProxyList())))
+    return {"HTTP_PROXY": address, "HTTPS_PROXY": address, **({"NO_PROXY": direct} if direct else {})}
 
 
 def machine() -> Machine:
@@ -57,4 +59,9 @@ def machine() -> Machine:
         home=Path.home(),
         variables=variables,
         clean=cleaned(variables, QgsApplication.prefixPath()),
+        certificates=lambda: bytes(QgsApplication.authManager().trustedCaCertsPemText()),
     )
+
+
+def home() -> Home:
+    return Home(chosen_python(), private_engine(), machine())

@@ -13,7 +13,9 @@ from .algorithms.export import Export
 from .algorithms.settings import WriteSettings
 from .algorithms.setup import SetUp
 from .algorithms.study import Study
-from .host import FOLDER, PYTHON_SETTING
+from .algorithms.update import Update
+from .engine.ready import PYTHON_SETTING
+from .host import FOLDER
 
 
 class Provider(QgsProcessingProvider):
@@ -45,5 +47,5 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.settings.pop(PYTHON_SETTING, None)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Design, Study, Export, WriteSettings, SetUp):
+        for algorithm in (Design, Update, Study, Export, WriteSettings, SetUp):
             self.addAlgorithm(algorithm())

@@ -15,7 +15,6 @@ from ..engine.command import Engine
 from ..engine.errors import Cancelled, PluginError
 from ..engine.install import Installer, Request
 from ..engine.private import State
-from ..engine.process import has_engine
 from .fields import Values
 
 
@@ -64,16 +63,16 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         self._refusal: PluginError | None = None
+        self.home = host.home()
         try:
             self.gather(Values(self, parameters, context))
         except PluginError as error:
             self._refusal = error  # raised from here, it would reach a script as "There were errors"
             return True
         window = getattr(self.provider(), "window", None)
-        if self.needs_engine and window is not None and host.on_main_thread() and not host.chosen_python():
-            engine = host.private_engine()
-            state = engine.state(host.machine().clean)
-            if state is not State.READY and engine.wheel:
+        if self.needs_engine and window is not None and host.on_main_thread() and not self.home.chosen:
+            state = self.home.state()
+            if state is not State.READY and self.home.private.wheel:
                 self._agreed = consent.ask(window, state)
         return True
 
@@ -90,27 +89,17 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(str(error)) from None
 
     def engine(self, feedback: Any) -> Engine:
-        machine, python = host.machine(), host.chosen_python()
-        if not python:
-            private = host.private_engine()
-            state = private.state(machine.clean)
-            if state is not State.READY:
-                if private.wheel and not self._agreed:
-                    raise PluginError(
-                        f"{state.value} Run “Set up the engine” (layoutopt:setup), under Solar layout in the "
-                        "Processing Toolbox, and then run this again."
-                    )
-                Installer(private, machine, self._agreed or Request(), feedback).install()
-                feedback.setProgress(1)
-            python = str(private.python)
-        elif not has_engine(python, machine.clean):
-            raise PluginError(
-                f"{python} is not a Python that has layoutopt. Correct {host.PYTHON_SETTING}, or the choice in "
-                "Settings > Options > Processing > Providers > Solar layout. Or empty it, and the plugin sets up "
-                "its own engine."
-            )
+        home, state = self.home, self.home.state()
+        if state is not State.READY:
+            if home.private.wheel and not self._agreed:
+                raise PluginError(
+                    f"{state.value} Run “Set up the engine” (layoutopt:setup), under Solar layout in the "
+                    "Processing Toolbox, and then run this again."
+                )
+            Installer(home.private, home.machine, self._agreed or Request(), feedback).install()
+            feedback.setProgress(1)
         labels = {
             "--" + field.name().lower().replace("_", "-"): re.split(r" \(|;", field.description())[0]
             for field in self.parameterDefinitions()
         }
-        return Engine(python, machine.clean, feedback, {**labels, "-o": labels.get("--output", "")})
+        return Engine(home.python, home.machine.clean, feedback, {**labels, "-o": labels.get("--output", "")})

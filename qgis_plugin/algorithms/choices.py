@@ -3,6 +3,10 @@
 Saved models and scripts hold a choice by its place in the list, so add new ones at the end only.
 """
 
+PRESETS = {
+    "reference": "Reference: the plant of the papers",
+    "utility": "Utility: a large plant with roads, fence and electrics",
+}
 MOUNTS = {
     "tracker-1v": "Tracker, one module in portrait (1V)",
     "tracker-2v": "Tracker, two modules in portrait (2V)",
@@ -36,3 +40,4 @@ FORMATS = {
 USUAL_MOUNTS = ("tracker-1v", "tracker-2v", "fixed-2v")
 STUDY_MOUNT = "fixed-2v"
 SETBACK_M = 5.0
+SHADOW_HEIGHTS = 15

@@ -16,16 +16,18 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ..engine.command import Engine, records
-from ..engine.errors import PluginError
+from .. import host
+from ..copies import crs_text
+from ..engine.command import records
 from ..engine.summary import summary_lines, total
-from ..results.layers import tables_in
+from ..results.layers import refresh, tables_in
 from ..results.loading import load_on_completion
 from ..results.target import Target
 from .base import Algorithm
-from .fields import Values, crs_text, described
+from .choices import PRESETS
+from .fields import Values, described, one_of
 from .land import Land, land_fields, parcels_field
-from .options import common_fields, common_flags
+from .options import choice_flag, common_fields, common_flags
 from .rows import row_fields, row_flags
 
 
@@ -46,6 +48,7 @@ class Design(Algorithm):
     def fields(self) -> list[Any]:
         return [
             parcels_field("Parcels", "Any polygon layer. Each feature gets a plant of its own."),
+            described(one_of("PRESET", "Start from", PRESETS), "The module, the equipment and the other defaults."),
             *row_fields(),
             *land_fields(),
             *common_fields(),
@@ -76,7 +79,7 @@ class Design(Algorithm):
             ),
             described(
                 QgsProcessingParameterFileDestination("OUTPUT", "Layout file", "GeoPackage (*.gpkg)"),
-                "One GeoPackage with all the layers. An earlier layout of that name is replaced; no other file is.",
+                "One GeoPackage with all the layers. An earlier layout in it is replaced, and your own layers stay.",
             ),
         ]
 
@@ -92,6 +95,7 @@ class Design(Algorithm):
     def gather(self, values: Values) -> None:
         self._results: dict[str, Any] = {}
         self._land, self._flags = Land(values), row_flags(values) + common_flags(values)
+        self._flags += choice_flag(values, "PRESET", PRESETS)
         path = values.destination("OUTPUT")
         if path.name == "OUTPUT.gpkg" and Path(QgsProcessingUtils.tempFolder()) in path.parents:
             path = path.with_name(self._land.parcels.file_name)  # exports are named after the layout file
@@ -105,41 +109,42 @@ class Design(Algorithm):
             self._flags.append("--summary-only")
 
     def work(self, values: Values, scratch: Path, feedback: Any) -> dict[str, Any]:
-        land, engine = self._land.arguments(values, scratch, feedback), self.engine(feedback)
+        engine, target = self.engine(feedback), self._target
+        engine.ask("check_output", layout=str(target.path))
+        land = self._land.arguments(values, scratch, feedback)
         feedback.setProgressText("Laying out the plant…")
-        with self._target.writing() as path:
-            command = ["design", *land, *self._flags, f"--output={path}", "--json", "--progress"]
+        with target.staging() as staged:
+            command = ["design", *land, *self._flags, f"--output={staged}", "--json", "--progress"]
             parcels = records(engine.run(command, up_to_percent=80))
-            for line in summary_lines(parcels):
-                feedback.pushInfo(line)
-            report = self._report(engine, path) if values.read("Boolean", "WITH_REPORT") else None
+            feedback.setProgressText("Writing the layout…")
+            with_report = values.read("Boolean", "WITH_REPORT")
+            placed = engine.ask("publish", staged=str(staged), layout=str(target.path), with_report=with_report)
+        if feedback.isCanceled():
+            feedback.pushWarning(f"Cancel came too late: {target.path.name} was already written.")
+        if target.path != target.wanted:
+            feedback.pushWarning(f"{target.wanted.name} is in use, so the new layout is saved as {target.path}.")
+        for line in summary_lines(parcels):
+            feedback.pushInfo(line)
         feedback.setProgress(100)
+        self._currency = placed["currency"]
         self._results = {
-            "OUTPUT": str(path),
-            "REPORT": report,
+            "OUTPUT": str(target.path),
+            "REPORT": placed["report"],
             "MWP": total(parcels, "dc_kwp"),
             "GWH": total(parcels, "energy_mwh"),
             "FAILED": sum(parcel["status"] == "failed" for parcel in parcels),
         }
         return self._results
 
-    def _report(self, engine: Engine, layout: Path) -> str | None:
-        engine.feedback.setProgressText("Writing the report…")
-        folder = self._target.folder
-        try:
-            written = records(engine.run(["export", layout, "--to=html", f"--output={folder}", "--json"]))
-        except PluginError as error:
-            engine.feedback.pushWarning(f"The layout is written, but not its report. {error}")
-            return None
-        return written[0]["path"] if written else None
-
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         if not self._results:
             return {}
-        path = self._target.finish(context.project(), feedback)
-        if self._load and context.project():
-            load_on_completion(path, f"Solar plant: {self._land.parcels.name}", context)
+        path, project = self._target.path, context.project()
+        if host.on_main_thread():
+            refresh(path, project, self._currency)
+        if self._load and project:
+            load_on_completion(path, f"Solar plant: {self._land.parcels.name}", self._currency, context)
         layers = {"PARCELS": f"{path}|layername=parcels"}
         if "tables" in tables_in(path):
             layers["TABLES"] = f"{path}|layername=tables"
-        return {**self._results, **layers, "OUTPUT": str(path)}
+        return {**self._results, **layers}

@@ -10,15 +10,14 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterString,
-    QgsProcessingParameterVectorLayer,
 )
 
+from ..copies import crs_text
 from ..engine.command import records
-from ..engine.errors import PluginError
-from ..results.layers import file_of, is_layout, open_layers
 from .base import Algorithm
 from .choices import FORMATS
-from .fields import Values, crs_text, described, some_of
+from .fields import Values, described, plant_field, some_of
+from .inputs import layout_of
 
 _LISTED = 20
 
@@ -35,10 +34,7 @@ class Export(Algorithm):
 
     def fields(self) -> list[Any]:
         return [
-            described(
-                QgsProcessingParameterVectorLayer("INPUT", "Plant (any of its layers, or its layout file)"),
-                "A result of “Design a solar plant”.",
-            ),
+            plant_field("INPUT"),
             described(some_of("FORMATS", "Formats", FORMATS, ["shp"]), "Tick as many as you need."),
             described(
                 QgsProcessingParameterCrs("OUT_CRS", "CRS of the files", optional=True),
@@ -57,15 +53,7 @@ class Export(Algorithm):
         self.addOutput(QgsProcessingOutputHtml("REPORT", "Solar plant report"))
 
     def gather(self, values: Values) -> None:
-        layer = values.read("VectorLayer", "INPUT")
-        path = None if layer is None else file_of(layer)
-        if path is None or not is_layout(path):
-            raise PluginError(
-                f"“{values.text('INPUT') if layer is None else layer.name()}” is not part of a designed plant. Run "
-                "“Design a solar plant”, and choose one of the layers that it adds, such as Tables."
-            )
-        if any(each.isModified() for each in open_layers(path, values.context.project())):
-            raise PluginError("The plant has edits that are not saved. Save or discard them, and run again.")
+        path = layout_of(values, "INPUT")
         self._arguments = [str(path), *(f"--to={name}" for name in values.some("FORMATS", FORMATS) or ["shp"])]
         self._arguments += [f"--parcel={name.strip()}" for name in values.text("PARCEL").splitlines() if name.strip()]
         if values.is_given("OUT_CRS") and values.read("Crs", "OUT_CRS").isValid():

@@ -6,14 +6,17 @@ from pathlib import Path
 from typing import Any, Mapping, Sequence
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterVectorLayer,
+    QgsProject,
 )
 
+from .. import host
 from ..engine.errors import PluginError
+from ..results.layers import plant_in_view
 
 
 def described(field: Any, help_text: str, *, advanced: bool = False) -> Any:
@@ -44,10 +47,13 @@ def file(name: str, label: str, file_filter: str = "") -> Any:
     return QgsProcessingParameterFile(name, label, optional=True, fileFilter=file_filter)
 
 
-def crs_text(crs: Any) -> str:
-    """A CRS as the engine reads it. QGIS's own ids, such as USER:100000, mean nothing outside this profile."""
-    is_public = crs.authid().startswith("EPSG:")
-    return crs.authid() if is_public else crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+def plant_field(name: str) -> Any:
+    field = QgsProcessingParameterVectorLayer(name, "Plant (any of its layers, or its layout file)")
+    # Left to itself, the dialog would offer the first layer by name, which after two runs is the older plant's.
+    shown = plant_in_view(QgsProject.instance()) if host.on_main_thread() else None
+    if shown is not None:
+        field.setGuiDefaultValueOverride(shown.id())
+    return described(field, "A result of “Design a solar plant”. The one on the map is offered.")
 
 
 class Values:

@@ -13,10 +13,11 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from ..copies import LAYER, Features, largest
 from ..engine.errors import PluginError
 from .choices import SETBACK_M
 from .fields import Values, described, number
-from .inputs import LAYER, exclusions_of, parcels_of, terrain_flags
+from .inputs import exclusions_of, parcels_of, terrain_flags
 
 
 def parcels_field(label: str, help_text: str, *, optional: bool = False) -> Any:
@@ -33,7 +34,7 @@ def land_fields() -> list[Any]:
         ),
         described(
             QgsProcessingParameterMultipleLayers("EXCLUDE", "Layers to keep clear of", vectors, optional=True),
-            "Streams, power lines, trees, buildings: areas, lines or points. They replace those of a settings file.",
+            "Streams, power lines, trees, buildings: areas, lines or points. Of a layer with a selection, only that.",
         ),
         described(
             number("EXCLUDE_BUFFER", "Distance kept from those layers (m)", 0, 20000, 0.0),
@@ -53,8 +54,10 @@ def land_fields() -> list[Any]:
 
 class Land:
     def __init__(self, values: Values) -> None:
-        self.parcels, self._exclusions = parcels_of(values), exclusions_of(values)
+        self.parcels, layers = parcels_of(values), exclusions_of(values)
         self._terrain, self._column = terrain_flags(values), values.text("EXCLUDE_FIELD")
+        self._exclusions = [Features.of(layer, layer.selectedFeatureIds()) for layer in layers]
+        self._reaches_m = [max(largest(layer, self._column), values.number("EXCLUDE_BUFFER") or 0) for layer in layers]
         if not (values.is_given("CONFIG") or values.is_given("SET")):  # settings may place a local grid
             self.parcels.check_crs()
         for layer in self._exclusions:
@@ -68,7 +71,8 @@ class Land:
         return [layer.file for layer in (self.parcels, *self._exclusions) if layer.file]
 
     def arguments(self, values: Values, scratch: Path, feedback: Any) -> list[str]:
-        parcels = self.parcels.write(scratch / "parcels", values.context, feedback)
+        transforms = values.context.transformContext()
+        parcels = self.parcels.write(scratch / "parcels", transforms, feedback)
         if parcels is None:
             raise PluginError(
                 f"There are no parcels in “{self.parcels.name}”. Draw or select one, or untick “Selected features "
@@ -77,10 +81,14 @@ class Land:
         arguments = [str(parcels), f"--layer={LAYER}", *self._terrain]
         if values.number("SETBACK") not in (None, SETBACK_M):
             arguments.append(f"--setback={values.number('SETBACK')}")
-        for place, layer in enumerate(self._exclusions):
-            path = layer.write(scratch / str(place), values.context, feedback)
+        for place, (layer, reach_m) in enumerate(zip(self._exclusions, self._reaches_m)):
+            if layer.ids:
+                feedback.pushWarning(f"Of “{layer.name}”, only what is selected is kept clear of ({len(layer.ids):,}).")
+            path = layer.near(self.parcels, reach_m, transforms, feedback).write(
+                scratch / str(place), transforms, feedback
+            )
             if path is None:
-                feedback.pushWarning(f"The layer “{layer.name}” is empty, so it keeps nothing clear.")
+                feedback.pushWarning(f"The layer “{layer.name}” has nothing near a parcel, so it keeps nothing clear.")
                 continue
             column = layer.fields.lookupField(self._column) if self._column else -1
             own = f",buffer_field={layer.fields[column].name()}" if column >= 0 else ""

@@ -34,12 +34,20 @@ def common_fields() -> list[Any]:
             "A typical year from the European Commission's service, in place of a weather file.",
             advanced=True,
         ),
-        described(
-            QgsProcessingParameterString("SET", "More settings (one a line)", "", True, True),
-            "Any entry of the settings file, as section.key=value: finance.tariff=55, for example.",
-            advanced=True,
-        ),
+        settings_field(),
     ]
+
+
+def settings_field() -> Any:
+    return described(
+        QgsProcessingParameterString("SET", "More settings (one a line)", "", True, True),
+        "Any entry of the settings file, as section.key=value: finance.tariff=55, for example.",
+        advanced=True,
+    )
+
+
+def assignments(values: Values) -> list[str]:
+    return [line.strip() for line in values.text("SET").splitlines() if line.strip()]
 
 
 def choice_flag(values: Values, name: str, choices: Mapping[str, str]) -> list[str]:
@@ -59,4 +67,4 @@ def common_flags(values: Values) -> list[str]:
     flags = choice_flag(values, "OBJECTIVE", OBJECTIVES)
     flags += [f"--weather={weather or 'pvgis'}"] if weather or pvgis else []
     flags += [f"--config={config}"] if config else []
-    return flags + [f"--set={line.strip()}" for line in values.text("SET").splitlines() if line.strip()]
+    return flags + [f"--set={line}" for line in assignments(values)]

@@ -7,8 +7,9 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputFile, QgsProcessingParameterBoolean, QgsProcessingParameterFile
 
-from .. import consent, host
+from .. import consent
 from ..engine.install import Installer, Request
+from ..engine.ready import PYTHON_SETTING
 from .base import Algorithm
 from .fields import Values, described, file
 
@@ -54,11 +55,9 @@ class SetUp(Algorithm):
         self.addOutput(QgsProcessingOutputFile("ENGINE", "The engine's Python"))
 
     def work(self, values: Values, scratch: Path, feedback: Any) -> dict[str, Any]:
-        if host.chosen_python():
+        if self.home.chosen:
             python = self.engine(feedback).python
-            feedback.pushInfo(
-                f"There is nothing to set up: {host.PYTHON_SETTING} names {python}, which has the engine."
-            )
+            feedback.pushInfo(f"There is nothing to set up: {PYTHON_SETTING} names {python}, which has the engine.")
             return {"ENGINE": str(python)}
         request = Request(
             fetch_python=values.read("Boolean", "FETCH_PYTHON"),
@@ -66,4 +65,4 @@ class SetUp(Algorithm):
             python=values.path("PYTHON"),
             afresh=values.read("Boolean", "AFRESH"),
         )
-        return {"ENGINE": str(Installer(host.private_engine(), host.machine(), request, feedback).install())}
+        return {"ENGINE": str(Installer(self.home.private, self.home.machine, request, feedback).install())}

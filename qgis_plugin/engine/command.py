@@ -8,15 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Mapping, Sequence
 
-from .errors import PluginError
-from .process import Outcome, run
+from .client import borrowed
+from .errors import Crashed, PluginError
+from .process import Outcome
 
 _PROGRESS = re.compile(r"Progress: (\d+)%")
 _KINDS = ("Note: ", "Warning: ", "Failed: ", "Error: ")
 
 
-def reworded(text: str, labels: Mapping[str, str]) -> str:
+def reworded(text: str, labels: Mapping[str, str] | None) -> str:
     """The engine's message, with the dialog's fields in place of the command line's flags."""
+    if labels is None:
+        return text
     text = re.sub(r"--set (\w+\.[\w.]+=[^\s,;)]*[^\s,;).])", r"the line \1 under “More settings”", text)
     text = text.replace("`layoutopt init`", "“Write a settings file”")
     text = text.replace("`layoutopt design`", "“Design a solar plant”")
@@ -37,7 +40,26 @@ class Engine:
     variables: Mapping[str, str]
     feedback: Any
     """A QgsProcessingFeedback. QGIS escapes what is pushed to it, so messages go in as plain text."""
-    labels: Mapping[str, str]
+    labels: Mapping[str, str] | None
+    """The dialog's fields by their flags, or None to leave messages as they are."""
+
+    def ask(self, verb: str, **values: Any) -> Any:
+        """Make a request of layoutopt/service/requests.py."""
+
+        def hear(message: dict[str, Any]) -> None:
+            if "progress" in message:
+                self.feedback.setProgress(100 * message["progress"])
+            elif "warning" in message:
+                self.feedback.pushWarning(reworded(message["warning"], self.labels))
+
+        try:
+            with borrowed(self.python, self.variables) as client:
+                return client.ask(verb, values, self.feedback.isCanceled, hear)
+        except Crashed as crash:
+            self.feedback.pushDebugInfo(crash.log)
+            raise
+        except PluginError as error:
+            raise PluginError(reworded(str(error), self.labels)) from None
 
     def run(self, arguments: Sequence[str | Path], *, up_to_percent: float = 100) -> Outcome:
         """Run a command that writes all of its result, or part of it. Any other end raises."""
@@ -58,20 +80,28 @@ class Engine:
             elif line.strip():
                 others.append(line)
 
-        command = [self.python, "-m", "layoutopt", *arguments]
-        outcome = run(command, self.variables, self.feedback.isCanceled, on_err=hear)
+        outcome = Outcome()
+
+        def keep(message: dict[str, Any]) -> None:
+            if "out" in message:
+                outcome.out.append(message["out"])
+            elif "err" in message:
+                hear(message["err"])
+
+        values = {"arguments": [str(each) for each in arguments], "folder": str(Path.cwd())}
+        try:
+            with borrowed(self.python, self.variables) as client:
+                outcome.status = client.ask("command", values, self.feedback.isCanceled, keep, can_wait=False)
+        except Crashed as crash:
+            self.feedback.pushDebugInfo(crash.log)
+            raise
         message = reworded("\n".join(errors), self.labels)
         if outcome.status == 2 and errors:
             raise PluginError(message)
         for line in others:
             self.feedback.pushDebugInfo(line)
-        # Python's own status after a crash is 1 too, but then no result was printed.
-        if outcome.status != 0 and not (outcome.status == 1 and outcome.out):
-            raise PluginError(
-                f"The engine stopped unexpectedly ({others[-1] if others else f'status {outcome.status}'}). If the "
-                "computer ran out of memory, select fewer parcels. Otherwise run “Set up the engine” with “Start "
-                "afresh” ticked, and report this log if that does not help."
-            )
+        if outcome.status not in (0, 1):
+            raise Crashed("\n".join(others) or f"status {outcome.status}")
         if errors:
             self.feedback.pushWarning(message)
         return outcome

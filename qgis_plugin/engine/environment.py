@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from pathlib import PurePath
+from pathlib import PurePath, PureWindowsPath
 from typing import Mapping
 
 # These would load QGIS's standard library, packages, drivers or PROJ database into libraries of other versions.
@@ -11,6 +11,8 @@ _DROPPED_FAMILIES = ("PYTHON", "PROJ_", "GDAL_", "OGR_", "CPL_", "GEOTIFF_", "QT
 # These would send an installation somewhere other than the private environment.
 _DROPPED = ("__PYVENV_LAUNCHER__", "VIRTUAL_ENV", "PIP_TARGET", "PIP_PREFIX", "PIP_ROOT", "PIP_PYTHON")
 _LIBRARY_PATHS = ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "DYLD_FRAMEWORK_PATH", "DYLD_FALLBACK_LIBRARY_PATH")
+# OSGeo4W points these at its own public list, which uv would trust in place of the system's, and so of a company's.
+_CERTIFICATES = ("SSL_CERT_FILE", "SSL_CERT_DIR", "CURL_CA_BUNDLE", "REQUESTS_CA_BUNDLE")
 _OURS = {
     "PYTHONUTF8": "1",
     "PYTHONUNBUFFERED": "1",
@@ -25,11 +27,14 @@ def cleaned(variables: Mapping[str, str], qgis_prefix: str) -> dict[str, str]:
         for name, value in variables.items()
         if not name.upper().startswith(_DROPPED_FAMILIES) and name.upper() not in _DROPPED
     }
-    prefix = PurePath(qgis_prefix)
+    osgeo4w = variables.get("OSGEO4W_ROOT")
+    prefix = PureWindowsPath(osgeo4w) if osgeo4w else PurePath(qgis_prefix)
     own = next((folder for folder in prefix.parents if folder.suffix == ".app"), prefix)
     if own.as_posix() not in (".", "/", "/usr", "/usr/local"):  # the system's libraries are the other Python's too
-        for name in set(_LIBRARY_PATHS) & set(kept):
-            folders = [path for path in kept.pop(name).split(os.pathsep) if own not in PurePath(path, "_").parents]
-            if folders:
-                kept[name] = os.pathsep.join(folders)
+        # On Windows, PATH is where libraries are looked for, and OSGeo4W's has another GDAL.
+        separator, names = (";", ("PATH",)) if osgeo4w else (os.pathsep, _LIBRARY_PATHS)
+        for name in {*names, *_CERTIFICATES} & set(kept):
+            others = [path for path in kept.pop(name).split(separator) if own not in type(own)(path, "_").parents]
+            if others:
+                kept[name] = separator.join(others)
     return {**kept, **_OURS}

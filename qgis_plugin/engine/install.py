@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Iterator
 
-from . import pip
+from . import client, pip
 from .errors import PluginError
 from .fetch import fetch_python, fetched
 from .private import PrivateEngine, State
@@ -54,6 +54,7 @@ class Installer:
             with engine.locked():
                 state = State.MISSING if request.afresh else engine.state(self._machine.clean)
                 if state is not State.READY:
+                    client.end_all(wait=True)  # Windows will not replace the files of a running program
                     if state is not State.OUTDATED or not self._update():
                         self._build()
                     engine.stamp.write_bytes(engine.digest())
@@ -69,8 +70,8 @@ class Installer:
         self._feedback.setProgress(percent)
         self._feedback.setProgressText(text)
 
-    def _run(self, *command: str | Path) -> Outcome:
-        return run(command, self._machine.clean, self._feedback.isCanceled, self._hear)
+    def _run(self, *command: str | Path, **variables: str) -> Outcome:
+        return run(command, {**self._machine.clean, **variables}, self._feedback.isCanceled, self._hear)
 
     def _hear(self, line: str) -> None:
         if line.startswith(("Collecting ", "Processing ")):
@@ -143,7 +144,10 @@ class Installer:
     def _fill(self) -> None:
         python, wheels = self._engine.python, self._request.wheels
         self._step(10, "Reading the engine's libraries…" if wheels else "Downloading the engine's libraries…")
-        outcome = self._run(python, *pip.INSTALL, *pip.source_options(wheels), str(self._engine.wheel))
+        options = [*pip.INSTALL, *pip.source_options(wheels), str(self._engine.wheel)]
+        outcome = pip.download(
+            lambda more: self._run(python, *options, **more), self._machine.certificates, self._engine.folder
+        )
         if outcome.status:
             library = pip.missing_library(outcome)
             raise _Unfit(f"has no build of {library}") if library else PluginError(pip.explain(outcome))

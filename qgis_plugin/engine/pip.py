@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
+from typing import Callable, Mapping
 
 from .process import Outcome
 
@@ -22,6 +23,20 @@ def source_options(wheels: Path | None) -> list[str]:
     return ["--isolated", "--no-index", f"--find-links={wheels}"] if wheels else []
 
 
+def download(run: Callable[[Mapping[str, str]], Outcome], certificates: Callable[[], bytes], folder: Path) -> Outcome:
+    """Run pip or uv, and if it distrusts the server, again with what QGIS trusts. `run` takes further variables.
+
+    pip knows the system's certificates only from version 24.2, and neither program knows those added in QGIS.
+    """
+    outcome = run({})
+    trusted = certificates() if outcome.status and _CERTIFICATE.search("\n".join(outcome.out + outcome.err)) else b""
+    if not trusted:
+        return outcome
+    bundle = folder / "certificates.pem"
+    bundle.write_bytes(trusted)
+    return run({"PIP_CERT": str(bundle), "SSL_CERT_FILE": str(bundle)})
+
+
 def missing_library(outcome: Outcome) -> str | None:
     """The library of which pip saw no build for this Python, where the network was not to blame."""
     text = "\n".join(outcome.out + outcome.err)
@@ -34,7 +49,8 @@ def explain(outcome: Outcome) -> str:
     if _CERTIFICATE.search(text):
         return (
             "The download server's certificate is not trusted, as happens behind a company's firewall. Ask your IT "
-            f"department to set PIP_CERT and SSL_CERT_FILE, or try on another network. {_WITHOUT_NETWORK}"
+            "department for the company's root certificate, import it in Settings > Options > Authentication > "
+            f"Manage Certificates > Authorities, and run again. {_WITHOUT_NETWORK}"
         )
     if _OFFLINE.search(text):
         return (

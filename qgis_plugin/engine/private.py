@@ -43,10 +43,11 @@ class PrivateEngine:
     def digest(self) -> bytes:
         return hashlib.sha256(self.wheel.read_bytes()).hexdigest().encode() if self.wheel else b""
 
-    def state(self, variables: Mapping[str, str]) -> State:
+    def state(self, variables: Mapping[str, str] | None) -> State:
+        """With no variables to start it in, it is taken to start."""
         if not self.stamp.is_file():
             return State.UNFINISHED if self.venv.exists() else State.MISSING
-        if not has_engine(self.python, variables):
+        if variables is not None and not has_engine(self.python, variables):
             return State.BROKEN
         return State.OUTDATED if self.wheel and self.stamp.read_bytes() != self.digest() else State.READY
 

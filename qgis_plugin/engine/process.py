@@ -37,7 +37,27 @@ def start_options(platform: str) -> dict[str, Any]:
     return {"creationflags": _CREATE_NO_WINDOW} if platform == "win32" else {"start_new_session": True}
 
 
-def _stop(process: subprocess.Popen[bytes]) -> None:
+def start(
+    command: Sequence[str | Path], variables: Mapping[str, str], stdin: int = subprocess.DEVNULL
+) -> subprocess.Popen[bytes]:
+    try:
+        return subprocess.Popen(
+            [str(part) for part in command],
+            stdin=stdin,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env=dict(variables),
+            **start_options(sys.platform),
+        )
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise PluginError(f"Cannot start {command[0]} ({reason}). Check that it is there and may be run.") from error
+
+
+def stop(process: subprocess.Popen[bytes], *, has_workers: bool = True) -> None:
+    """End a program and its children. The number of one that ended long ago may be another's by now."""
+    if process.returncode is not None and not has_workers:
+        return
     if sys.platform == "win32":
         taskkill = Path(os.environ.get("SYSTEMROOT", r"C:\Windows"), "System32", "taskkill.exe")
         with contextlib.suppress(OSError):
@@ -62,18 +82,7 @@ def run(
     """Run to the end. The callbacks are called in the caller's thread."""
     if is_cancelled():
         raise Cancelled
-    try:
-        process = subprocess.Popen(
-            [str(part) for part in command],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            env=dict(variables),
-            **start_options(sys.platform),
-        )
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise PluginError(f"Cannot start {command[0]} ({reason}). Check that it is there and may be run.") from error
+    process = start(command, variables)
     outcome = Outcome()
     lines: queue.Queue[tuple[bool, bytes]] = queue.Queue()
 
@@ -94,7 +103,7 @@ def run(
                 is_out, data = lines.get(timeout=_POLL_S if open_streams else 0.005)
             except queue.Empty:
                 if open_streams and process.poll() is not None:
-                    _stop(process)  # it died, and its workers hold the pipes
+                    stop(process)  # it died, and its workers hold the pipes
                 continue
             if not data:
                 open_streams -= 1
@@ -105,7 +114,7 @@ def run(
             if listener:
                 listener(text)
     except BaseException:
-        _stop(process)
+        stop(process)
         raise
     outcome.status = process.returncode
     return outcome
@@ -121,6 +130,6 @@ def ask_python(python: str | Path, code: str, variables: Mapping[str, str]) -> s
     return outcome.out[-1] if outcome.status == 0 and outcome.out else None
 
 
-def has_engine(python: str | Path, variables: Mapping[str, str]) -> bool:
-    code = "import importlib.util as u; print(bool(u.find_spec('layoutopt.cli')))"
+def has_engine(python: str | Path, variables: Mapping[str, str], part: str = "layoutopt.cli") -> bool:
+    code = f"import importlib.util as u; print(bool(u.find_spec({part!r})))"
     return ask_python(python, code, variables) == "True"

@@ -6,7 +6,7 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Iterable, Mapping
+from typing import Callable, Iterable, Mapping
 
 OLDEST = (3, 11)
 _NAME = re.compile(r"python(3(\.\d+)?)?(\.exe)?", re.IGNORECASE)
@@ -23,6 +23,8 @@ class Machine:
     clean: Mapping[str, str]
     """As every other program gets them."""
     root: Path = Path("/")
+    certificates: Callable[[], bytes] = bytes
+    """The authorities that QGIS trusts, as PEM: the system's, and those that the user has added."""
 
     def search_path(self) -> list[Path]:
         entries = self.variables.get("PATH", "").split(";" if self.platform == "win32" else ":")

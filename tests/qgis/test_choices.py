@@ -8,6 +8,8 @@ from layoutopt import export
 from layoutopt.equipment.mounts import mount_names
 from layoutopt.settings import Settings, land, load_settings
 from layoutopt.settings.input import ExclusionSettings
+from layoutopt.settings.presets import ProjectSettings
+from layoutopt.site import features
 from layoutopt.version import __version__
 from qgis_plugin.algorithms import choices
 from qgis_plugin.engine.pythons import OLDEST
@@ -17,6 +19,8 @@ ROOT = Path(__file__).parents[2]
 
 def test_the_choices_are_the_engines():
     assert set(choices.MOUNTS) == set(mount_names(Settings()))
+    assert list(choices.PRESETS) == list(get_args(ProjectSettings.model_fields["preset"].annotation))
+    assert choices.SHADOW_HEIGHTS == features.SHADOW_HEIGHTS
     assert set(choices.OBJECTIVES) == set(get_args(land.Objective))
     assert set(choices.PACKINGS) == set(get_args(land.LayoutSettings.model_fields["packing"].annotation))
     assert {*choices.ORIENTATIONS, "best"} == set(get_args(get_args(land.Azimuth)[0]))
@@ -35,6 +39,7 @@ def test_the_defaults_are_the_engines():
 
 def test_choices_keep_the_places_that_saved_models_know_them_by():
     released = {
+        "PRESETS": "reference utility",
         "MOUNTS": "tracker-1v tracker-2v fixed-1v fixed-2v dome-1v",
         "OBJECTIVES": "lcoe npv irr payback balance yield-per-cost energy modules",
         "SEARCHES": "pitch tilt azimuth",

@@ -1,7 +1,10 @@
 """Every state of the set-up, with shell scripts standing in for Python, pip and uv."""
 
+from dataclasses import replace
+
 import pytest
 
+from qgis_plugin.engine.environment import cleaned
 from qgis_plugin.engine.errors import Cancelled, PluginError
 from qgis_plugin.engine.install import Installer, Request
 from qgis_plugin.engine.private import PrivateEngine, State
@@ -148,6 +151,47 @@ def test_a_python_is_fetched_where_qgis_has_3_9_and_only_once(world):
     world.install(fetch_python=True)
     assert "echo 3.12" in world.install(fetch_python=True, afresh=True).read_text()
     assert (world.state(), world.calls("--target")) == (State.READY, 1)
+
+
+# Each as its packager builds it. OSGeo4W's finds ssl and sqlite3 through a sitecustomize that no venv loads.
+BUNDLES = {
+    "OSGeo4W": (
+        "win32",
+        "app/python.exe",
+        'case "$*" in *ssl*) [ "$OSGEO4W_ROOT" ] && [ "$PYTHONHOME" ] || exit 1;; esac',
+    ),
+    "macOS": ("darwin", "app/python3.12", '[ "$PYTHONHOME" = "$WORLD/app" ] || exit 1'),
+}
+
+
+@pytest.mark.parametrize("name", BUNDLES)
+def test_a_python_that_needs_the_variables_of_qgis_fetches_uv_which_trusts_the_system(world, name, monkeypatch):
+    platform, place, demand = BUNDLES[name]
+    own = world.python(place)
+    own.write_text(own.read_text().replace("here=", f"{demand}\nhere=").replace("spare/uv", 'spare/"uv*"'))
+    world.python("spare/python")
+    trusting = '[ "$UV_NATIVE_TLS$UV_SYSTEM_CERTS" = truetrue ] && [ -z "$SSL_CERT_FILE$PYTHONHOME" ] || exit 1'
+    program(world.root / "spare" / ("uv.exe" if platform == "win32" else "uv"), trusting + UV)
+    variables = dict(world.machine.clean)
+    if platform == "win32":
+        variables |= {"OSGEO4W_ROOT": "C:\\QGIS", "PYTHONHOME": "C:\\QGIS\\apps\\Python312"}
+        variables |= {"SSL_CERT_FILE": "C:\\QGIS\\bin\\curl-ca-bundle.crt"}
+    world.machine = replace(world.machine, platform=platform, variables=variables, clean=cleaned(variables, "/usr"))
+    monkeypatch.setattr(Machine, "search_path", lambda machine: [])  # the stand-ins need this computer's PATH
+    world.install(fetch_python=True)
+    assert (world.state(), world.calls("--target")) == (State.READY, 1)
+
+
+def test_behind_a_companys_proxy_the_certificates_of_qgis_are_tried(world):
+    python = world.python()
+    demand = 'grep -qs company "${PIP_CERT:-none}" || { echo CERTIFICATE_VERIFY_FAILED; exit 1; }'
+    python.write_text(python.read_text().replace("echo Collecting numpy", demand))
+    with pytest.raises(PluginError, match="Manage Certificates") as refusal:
+        world.install()
+    assert "SSL_CERT_FILE" not in str(refusal.value)
+    world.machine = replace(world.machine, certificates=lambda: b"the company's root")
+    world.install()
+    assert world.state() is State.READY
 
 
 def test_a_fetch_with_no_network(world):

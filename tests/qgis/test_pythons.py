@@ -70,3 +70,15 @@ def test_the_variables_of_qgis_do_not_reach_the_engine():
 )
 def test_only_the_libraries_of_qgis_leave_the_library_path(prefix, given, kept):
     assert cleaned({"LD_LIBRARY_PATH": given}, prefix).get("LD_LIBRARY_PATH") == kept
+
+
+def test_the_folders_and_certificates_of_osgeo4w_do_not_reach_the_engine():
+    given = {
+        "OSGEO4W_ROOT": r"C:\PROGRA~1\QGIS34~1",
+        "PATH": r"C:\PROGRA~1\QGIS34~1\apps\qgis\bin;c:/progra~1/qgis34~1/bin;C:\WINDOWS\system32",
+        "SSL_CERT_FILE": r"C:\PROGRA~1\QGIS34~1\bin\curl-ca-bundle.crt",
+        "SSL_CERT_DIR": r"C:\company\certs",
+    }
+    found = cleaned(given, "C:/PROGRA~1/QGIS34~1/apps/qgis")
+    assert (found["PATH"], found["SSL_CERT_DIR"]) == (r"C:\WINDOWS\system32", r"C:\company\certs")
+    assert "SSL_CERT_FILE" not in found

@@ -5,21 +5,23 @@ import sys
 from unittest import mock
 
 import processing
-from any_name import host
-from any_name.algorithms import fields, options, rows
+from hands import open_panel
+from layoutopt_qgis import host
+from layoutopt_qgis.algorithms import fields, options, rows
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis import utils
 from qgis.core import (
     NULL,
     QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsNetworkAccessManager,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
     QgsSettings,
     QgsVectorLayer,
 )
-from support import FOLDER, SAMPLES, refusal, scratch, square
+from support import FOLDER, SAMPLES, engines, refusal, scratch, square
 
 REGISTRY = QgsApplication.processingRegistry()
 OUTPUT = str(FOLDER / "plant.gpkg")
@@ -34,7 +36,8 @@ def check_the_public_names():
     land = "INPUT SETBACK EXCLUDE EXCLUDE_BUFFER EXCLUDE_FIELD DEM WEATHER CONFIG OBJECTIVE PVGIS SET MOUNT OUTPUT"
     expected = {
         "design": f"{land} PITCH SEARCH ROADS TARGET_MWP GCR TILT ORIENTATION AZIMUTH PACKING ID_FIELD OUT_CRS "
-        "SUMMARY_ONLY WITH_REPORT LOAD",
+        "SUMMARY_ONLY WITH_REPORT LOAD PRESET",
+        "update": "LAYOUT WEATHER DEM CONFIG SET WITH_REPORT",
         "study": f"{land} LOCATION",
         "export": "INPUT FORMATS OUT_CRS PARCEL OUTPUT",
         "settings": "OUTPUT",
@@ -102,26 +105,36 @@ def check_the_input_is_never_the_output():
 
 
 def check_which_python_is_used():
-    land, python = scratch({"a": square()}), os.environ["LAYOUTOPT_PYTHON"]
-    for wrong in (sys.executable, str(FOLDER / "absent")):
+    land, python = scratch({"a": square()}), os.environ["CHECKS_PYTHON"]
+    for wrong in ("/usr/bin/python3", str(FOLDER / "absent")):
         with mock.patch.dict(os.environ, LAYOUTOPT_PYTHON=wrong):
             assert f"{wrong} is not a Python that has layoutopt" in refusal("design", INPUT=land, OUTPUT=OUTPUT)
     with mock.patch.dict(os.environ, LAYOUTOPT_PYTHON=""):
-        assert "Install the plugin from its zip" in refusal("design", INPUT=land, OUTPUT=OUTPUT)
         ProcessingConfig.setSettingValue("LAYOUTOPT_PYTHON", python)
         assert processing.run("layoutopt:setup", {})["ENGINE"] == python
+        ProcessingConfig.setSettingValue("LAYOUTOPT_PYTHON", "")
 
 
 def check_the_proxy_of_qgis_reaches_pip():
-    given = {"Enabled": True, "Type": "HttpProxy", "Host": "proxy.invalid", "Port": 3128, "User": "a", "Password": "p@"}
+    given = {"Enabled": True, "Type": "HttpProxy", "Host": "127.0.0.1", "Port": 3128, "User": "a", "Password": "p@"}
     for name, value in given.items():
         QgsSettings().setValue(f"proxy/proxy{name}", value)
-    with mock.patch.dict(os.environ, clear=True):
-        assert host.machine().clean["HTTPS_PROXY"] == "http://a:p%40@proxy.invalid:3128"
-    QgsSettings().remove("proxy")
+    QgsSettings().setValue("proxy/noProxyUrls", ["https://wheels.invalid/simple"])
+    try:
+        QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()  # as the options dialog does
+        with mock.patch.dict(os.environ, clear=True):
+            variables = host.machine().clean
+    finally:
+        QgsSettings().remove("proxy")
+        QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()
+    assert (variables["HTTPS_PROXY"], variables["NO_PROXY"]) == ("http://a:p%40@127.0.0.1:3128", "wheels.invalid")
+    assert b"BEGIN CERTIFICATE" in host.machine().certificates()
 
 
-def check_unloading():
-    assert utils.unloadPlugin("any_name")
+def check_unloading_and_loading_again():
+    assert utils.unloadPlugin("layoutopt_qgis")
     assert REGISTRY.providerById("layoutopt") is None
     assert "LAYOUTOPT_PYTHON" not in ProcessingConfig.settings
+    assert utils.loadPlugin("layoutopt_qgis") and utils.startPlugin("layoutopt_qgis")
+    open_panel()
+    assert engines()

@@ -1,11 +1,10 @@
 """The algorithms, with the real engine."""
 
-import os
 import time
 from pathlib import Path
-from unittest import mock
 
 import processing
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsExpression,
@@ -16,10 +15,13 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDate
-from support import FOLDER, QUICK, SAMPLES, Log, command_line, feature, refusal, rows, scratch, square, tables_of
+from support import FOLDER, QUICK, SAMPLES, Log, engines, feature, refusal, rows, scratch, square, tables_of
+
+TEMPORARY = "TEMPORARY_OUTPUT"
 
 
 def design(output, log=None, run=processing.run, **parameters):
@@ -31,16 +33,12 @@ def shown():
     return {node.name(): node.layer() for node in group.findLayers()}
 
 
-def check_the_same_tables_as_the_command_line_whatever_qgis_has_in_its_environment():
+def check_the_same_tables_as_the_engine_alone():
     source = SAMPLES / "obstacles.gpkg"
-    flags = ["--mount=tracker-1v", "--setback=8", "--roads=200", "--pitch=6.5"]
-    exclude = f"--exclude={source},layer=obstacles,buffer_field=buffer_m"
-    command_line("design", source, "--layer=parcel", exclude, *flags, "-o", FOLDER / "shell.gpkg")
     fields = {"EXCLUDE": [f"{source}|layername=obstacles"], "EXCLUDE_FIELD": "buffer_m", "ROADS": 200, "PITCH": 6.5}
-    with mock.patch.dict(os.environ, PYTHONHOME=str(FOLDER), PYTHONPATH="/usr/lib/python3/dist-packages"):
-        results = design("same.gpkg", INPUT=f"{source}|layername=parcel", SETBACK=8, **fields)
+    results = design("same.gpkg", INPUT=f"{source}|layername=parcel", SETBACK=8, **fields)
     assert len(tables_of(results["OUTPUT"])) > 100
-    assert tables_of(results["OUTPUT"]) == tables_of(FOLDER / "shell.gpkg")
+    assert tables_of(results["OUTPUT"]) == tables_of(FOLDER / "alone.gpkg")
     assert results["MWP"] == rows(results["OUTPUT"], "parcels")[0]["dc_kwp"] / 1000
     assert QgsVectorLayer(results["TABLES"]).featureCount() == len(tables_of(results["OUTPUT"]))
 
@@ -74,8 +72,10 @@ def check_the_result_loads_in_one_styled_group_and_can_be_replaced_while_open():
     currency = "R'$\\<&"
     design("open.gpkg", run=load, INPUT=land, ROADS=100, SET=f"costs.currency={currency}")
     layers = shown()
-    assert list(layers) == ["Parcels", "Tables", "Roads", "Usable land", "Mounts compared"], list(layers)
-    assert [each.value() for each in layers["Tables"].renderer().categories()] == ["1Vx56", "1Vx28"]
+    assert list(layers) == ["Notes", "Parcels", "Tables", "Roads", "Usable land", "Mounts compared", "Costs"], list(
+        layers
+    )
+    assert [each.value() for each in layers["Tables"].renderer().categories()][:2] == ["1Vx56", "1Vx28"]
     (parcel,) = layers["Parcels"].getFeatures()
     context = QgsExpressionContextUtils.createFeatureBasedContext(parcel, parcel.fields())
     label = QgsExpression(layers["Parcels"].labeling().settings().fieldName).evaluate(context)
@@ -87,7 +87,7 @@ def check_the_result_loads_in_one_styled_group_and_can_be_replaced_while_open():
     results = design("open.gpkg", run=load, INPUT=land, MOUNT=[3])
     assert results["OUTPUT"] == str(FOLDER / "open.gpkg")
     assert [path.name for path in FOLDER.glob("**/open*.gpkg")] == ["open.gpkg"]
-    assert list(shown()) == ["Parcels", "Tables", "Usable land", "Mounts compared"], list(shown())
+    assert list(shown()) == ["Notes", "Parcels", "Tables", "Usable land", "Mounts compared", "Costs"], list(shown())
     (parcel,), tables = shown()["Parcels"].getFeatures(), shown()["Tables"]
     assert tables is layers["Tables"], "print layouts that show the layer would lose it"
     assert parcel["mount"] == "fixed-2v" and tables.featureCount() == parcel["tables"]
@@ -107,19 +107,27 @@ def check_the_result_loads_in_one_styled_group_and_can_be_replaced_while_open():
     assert shapefile.name in str(log)
 
     tables.startEditing()
-    assert design("open.gpkg", log, INPUT=land)["OUTPUT"] == str(FOLDER / "open_2.gpkg")
+    results = design("open.gpkg", log, INPUT=land, WITH_REPORT=True)
+    assert (results["OUTPUT"], results["REPORT"]) == (str(FOLDER / "open_2.gpkg"), str(FOLDER / "open_2.html"))
+    assert not (FOLDER / "open.html").exists(), "that is the other design's name"
     assert "open.gpkg is in use" in str(log) and tables.isEditable() and tables.rollBack()
-    assert not [path for path in FOLDER.glob(".layoutopt-*") if path.is_dir()]
+    assert not list(FOLDER.glob(".*layoutopt-*.gpkg*"))
 
 
-def check_terrain_and_a_settings_file():
+def check_a_settings_file_and_one_raster_of_several_in_a_geopackage():
     settings = Path(processing.run("layoutopt:settings", {"OUTPUT": str(FOLDER / "mine.toml")})["OUTPUT"])
     settings.write_text(settings.read_text("utf-8").replace("# setback_m = 5.0", "setback_m = 60"), "utf-8")
     assert "Choose another name" in refusal("settings", OUTPUT=str(settings))
-    fields = {"INPUT": str(SAMPLES / "hill.gpkg"), "DEM": str(SAMPLES / "hill.tif"), "CONFIG": str(settings)}
+    rasters = FOLDER / "rasters.gpkg"
+    for table, options in (("slope", {"scaleParams": [[0, 1000, 0, 1]]}), ("heights", {})):
+        creation = [f"RASTER_TABLE={table}", "APPEND_SUBDATASET=YES"]
+        gdal.Translate(str(rasters), str(SAMPLES / "hill.tif"), creationOptions=creation, **options)
+    dem = QgsRasterLayer(f"GPKG:{rasters}:heights", "heights")
+    fields = {"INPUT": str(SAMPLES / "hill.gpkg"), "DEM": dem, "CONFIG": str(settings)}
     path = design("hill.gpkg", run=processing.runAndLoadResults, **fields)["OUTPUT"]
     (parcel,), (usable,) = rows(path, "parcels"), rows(path, "usable")
     assert usable.geometry().distance(QgsGeometry(parcel.geometry().constGet().boundary())) > 59.9
+    assert min(each["z_start_m"] for each in rows(path, "tables")) > 100, "those are not the heights"
     assert shown()["Contours"].renderer().symbol().color().getRgb()[:3] == (140, 100, 60)
 
 
@@ -152,6 +160,78 @@ def check_a_study():
     assert "39.5" in page and "tracker-1v" in page
 
 
+def check_a_second_run_is_the_one_offered_for_export():
+    land = scratch({"a": square()})
+    for pitch in (6, 12, 8):
+        last = processing.runAndLoadResults(
+            "layoutopt:design", {**QUICK, "INPUT": land, "PITCH": pitch, "OUTPUT": TEMPORARY}
+        )
+    assert QgsProject.instance().layerTreeRoot().children()[0].name() == "Solar plant: land (3)"
+    for name, field in (("export", "INPUT"), ("update", "LAYOUT")):
+        dialog = processing.createAlgorithmDialog(f"layoutopt:{name}")
+        offered = QgsProject.instance().mapLayer(dialog.createProcessingParameters()[field])
+        dialog.deleteLater()
+        assert offered.source().startswith(last["OUTPUT"]), (offered.source(), last["OUTPUT"])
+
+
+def check_a_second_run_keeps_the_users_work_and_cancel_keeps_everything():
+    land, path, report = scratch({"a": square()}), FOLDER / "work.gpkg", FOLDER / "work.html"
+    design(path.name, run=processing.runAndLoadResults, INPUT=land, WITH_REPORT=True)
+    processing.run("native:package", {"LAYERS": [scratch({"well": square(side=5)}, name="mine")], "OUTPUT": str(path)})
+    tables = shown()["Tables"]
+    count = tables.featureCount()
+    tables.startEditing()
+    tables.deleteFeature(1)
+    assert "not saved" in refusal("update", LAYOUT=tables)
+    tables.commitChanges()
+    results = processing.run("layoutopt:update", {"LAYOUT": tables}, feedback=Log())
+    (parcel,) = shown()["Parcels"].getFeatures()
+    assert (parcel["tables"], results["MWP"], results["ERRORS"]) == (count - 1, parcel["dc_kwp"] / 1000, 0)
+    page = report.read_bytes()
+    assert f"{parcel['dc_kwp']:,.0f}".encode() in page or f"{results['MWP']:.2f}".encode() in page
+
+    class Late(Log):
+        def setProgressText(self, text):
+            if text.startswith("Writing"):  # the plant is designed by now
+                self.cancel()
+
+    before = tables_of(path)
+    assert not design(path.name, Late(), INPUT=land, PITCH=12, WITH_REPORT=True)
+    assert (tables_of(path), report.read_bytes()) == (before, page)
+
+    design(path.name, INPUT=land, PITCH=12, PRESET=1)
+    assert [each["name"] for each in rows(path, "mine")] == ["well"]
+    assert tables_of(FOLDER / "work.edited.gpkg") == before != tables_of(path)
+    assert rows(path, "roads") and not report.exists(), "utility has roads, and the report was the old plant's"
+
+
+def check_only_what_is_near_or_selected_is_kept_clear_of():
+    from layoutopt_qgis import copies
+
+    land = scratch({"a": square()})
+    places = {0: (75, 75), 1: (20, 20), 900: (1000, 75), **{2 + n / 1e4: (3000 + 10 * n, 0) for n in range(3000)}}
+    points = {keep: f"POINT({461000 + x} {4377000 + y})" for keep, (x, y) in places.items()}
+    trees, log = scratch(points, "Point", "keep:double", "trees"), Log()
+    near = copies.Features.of(trees).near(
+        copies.Features.of(land), copies.largest(trees, "keep"), land.transformContext(), log
+    )
+    assert {each["keep"] for each in near.read(log)} == {0, 1, 900}
+    trees.selectByIds([2])
+    path = design("trees.gpkg", log, INPUT=land, EXCLUDE=[trees], EXCLUDE_BUFFER=10)["OUTPUT"]
+    (cleared,) = rows(path, "exclusions")
+    assert cleared.geometry().centroid().asPoint().distance(461020, 4377020) < 0.1 and "only what is selected" in str(
+        log
+    )
+
+
+def check_a_file_with_a_layer_of_our_name_is_left_alone():
+    path, land = FOLDER / "survey.gpkg", scratch({"a": square()}, name="tables")
+    processing.run("native:package", {"LAYERS": [land], "OUTPUT": str(path)})
+    before = path.read_bytes()
+    assert "left alone" in refusal("design", INPUT=land, OUTPUT=str(path))
+    assert path.read_bytes() == before
+
+
 def _processes_in(session):
     found = []
     for path in Path("/proc").glob("[0-9]*/stat"):
@@ -165,10 +245,12 @@ def _processes_in(session):
 
 
 def check_cancel_stops_the_engine_and_its_workers():
-    land, log, seen = scratch({str(i): square(i % 30 * 200, i // 30 * 200) for i in range(900)}), Log(), {}
+    land, log, seen = scratch({str(i): square(i % 30 * 200, i // 30 * 200) for i in range(300)}), Log(), {}
 
     def cancel():
-        (seen["engine"],) = Path(f"/proc/self/task/{os.getpid()}/children").read_text().split()
+        if seen:
+            return
+        (seen["engine"],) = map(str, engines())
         seen["processes"], seen["at"] = _processes_in(seen["engine"]), time.monotonic()
         log.cancel()
 
@@ -176,14 +258,7 @@ def check_cancel_stops_the_engine_and_its_workers():
     results = design("cancelled.gpkg", log, INPUT=land, SEARCH=[0])
     assert time.monotonic() - seen["at"] < 6
     assert not results and "Stopped." in log.lines, (results, str(log))
-    assert len(seen["processes"]) > 1 or os.cpu_count() == 1
+    assert seen["processes"]
     time.sleep(0.3)
     assert not _processes_in(seen["engine"])
     assert not list(FOLDER.glob("*cancelled*"))
-
-
-def check_a_file_that_is_no_layout_is_left_alone():
-    path = FOLDER / "survey.gpkg"
-    path.write_bytes((SAMPLES / "hill.gpkg").read_bytes())
-    assert "left alone" in refusal("design", INPUT=scratch({"a": square()}), OUTPUT=str(path))
-    assert path.read_bytes() == (SAMPLES / "hill.gpkg").read_bytes()

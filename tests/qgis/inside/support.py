@@ -1,15 +1,19 @@
 """What the checks inside QGIS share."""
 
+import faulthandler
 import importlib
+import itertools
 import json
 import os
-import subprocess
+import signal
 import sys
 import time
 import traceback
 from pathlib import Path
 
 import processing
+import pyplugin_installer
+from qgis import utils
 from qgis.core import (
     QgsFeature,
     QgsGeometry,
@@ -18,6 +22,8 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtWidgets import QApplication, QLabel, QTextEdit
 
 FOLDER = Path(os.environ["CHECKS_FOLDER"])
 SAMPLES = Path(__file__).parents[3] / "sample_parcels"
@@ -71,10 +77,27 @@ def tables_of(path):
     return [(each.attributes(), each.geometry().asWkt(6)) for each in rows(path, "tables")]
 
 
-def command_line(*arguments):
-    command = [os.environ["CHECKS_PYTHON"], "-I", "-m", "layoutopt", *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+def wait_until(condition, limit_s=240):
+    """Keep the window alive, and give the most processor time for which it was not."""
+    loop, start, ticks = QEventLoop(), time.monotonic(), [time.thread_time()]
+
+    def tick():
+        ticks.append(time.thread_time())
+        if condition() or time.monotonic() - start > limit_s:
+            loop.quit()
+
+    timer = QTimer(timeout=tick)
+    timer.start(10)
+    loop.exec()
+    timer.stop()
+    assert time.monotonic() - start <= limit_s, "timed out"
+    return max(after - before for before, after in itertools.pairwise(ticks))
+
+
+def engines():
+    from layoutopt_qgis.engine import client
+
+    return [each.process.pid for each in client.running()]
 
 
 def refusal(algorithm, **parameters):
@@ -87,21 +110,57 @@ def refusal(algorithm, **parameters):
 
 
 def run_checks():
-    """Run each function called check_…, in order, and write down how it went."""
-    verdicts = {}
-    try:
-        module = importlib.import_module(os.environ["CHECKS_MODULE"])
-    except Exception:
-        verdicts["import"] = traceback.format_exc()
-    else:
-        for name, check in vars(module).items():
-            if name.startswith("check_"):
-                start, verdicts[name] = time.monotonic(), None
-                try:
-                    QgsProject.instance().clear()
-                    check()
-                except Exception:
-                    verdicts[name] = traceback.format_exc()
-                print(f"{name}: {time.monotonic() - start:.1f} s", file=sys.__stderr__, flush=True)
+    """Install the zip, run each function called check_…, in order, and write down how it went."""
+    faulthandler.enable(sys.__stderr__)
+    verdicts, uncaught = {}, []
+    sys.excepthook = lambda *error: uncaught.append("".join(traceback.format_exception(*error)))
+
+    def dismiss():
+        """A message that nobody answers would hold QGIS for good."""
+        box = QApplication.activeModalWidget()
+        if box is not None and box is seen.pop():
+            words = [each.text() for each in box.findChildren(QLabel)]
+            words += [each.toPlainText() for each in box.findChildren(QTextEdit)]
+            uncaught.append(f"Unanswered: {words}")
+            box.close()
+        seen[:] = [box]
+
+    seen, watchdog = [None], QTimer(timeout=dismiss)
+    watchdog.start(3000)
+
+    def attempt(name, check):
+        start, verdicts[name] = time.monotonic(), {}
+        faulthandler.dump_traceback_later(float(os.environ.get("CHECKS_LIMIT_S", 500)), exit=True, file=sys.__stderr__)
+        print(name, file=sys.__stderr__, flush=True)
+        try:
+            verdicts[name]["result"] = check()
+        except Exception:
+            uncaught.append(traceback.format_exc())
+        verdicts[name].update(failure="\n".join(uncaught), seconds=round(time.monotonic() - start, 1))
+        uncaught.clear()
+        QgsProject.instance().clear()
+
+    def run_all():
+        pyplugin_installer.instance().installFromZipFile(os.environ["CHECKS_ZIP"])
+        assert "layoutopt_qgis" in utils.plugins
+        for module in map(importlib.import_module, os.environ["CHECKS_MODULES"].split()):
+            for name, check in vars(module).items():
+                if name.startswith("check_") and any(
+                    part in name for part in os.environ.get("CHECKS_ONLY", "").split(",")
+                ):
+                    attempt(name, check)
+
+    attempt("installing the zip", run_all)
     (FOLDER / "verdicts.json").write_text(json.dumps(verdicts), "utf-8")
-    os._exit(0)  # QGIS often crashes as it shuts down
+    (FOLDER / "engines.json").write_text(json.dumps(engines()), "utf-8")
+    os.kill(os.getpid(), signal.SIGKILL)  # the engine must end even so
+
+
+def saved(layer):
+    """A scratch layer as a file, in its place in the project."""
+    (FOLDER / "layers").mkdir(exist_ok=True)
+    path = FOLDER / "layers" / f"{layer.id()}.gpkg"
+    processing.run("native:savefeatures", {"INPUT": layer, "OUTPUT": str(path)})
+    made = QgsVectorLayer(str(path), layer.name())
+    QgsProject.instance().removeMapLayer(layer)
+    return QgsProject.instance().addMapLayer(made)

@@ -1,0 +1,1 @@
+"""The dock panel. It draws and asks, and the engine decides."""
