@@ -59,6 +59,35 @@ class Layout:
         return self._contents.layer("roads")
 
     @property
+    def fence(self) -> gpd.GeoDataFrame:
+        """The fence and its gates, as lines."""
+        return self._contents.layer("fence")
+
+    @property
+    def strings(self) -> gpd.GeoDataFrame:
+        """A line along the modules of each string, with its table and the box that it `feeds`."""
+        return self._contents.layer("strings")
+
+    @property
+    def equipment(self) -> gpd.GeoDataFrame:
+        """Combiner boxes, inverters, stations and the substation. `layoutopt.update` keeps the last two where put."""
+        return self._contents.layer("equipment")
+
+    @equipment.setter
+    def equipment(self, edited: gpd.GeoDataFrame) -> None:
+        self._contents.put("equipment", edited)
+
+    @property
+    def cables(self) -> gpd.GeoDataFrame:
+        """Each cable's route, size, voltage drop, loss and cost."""
+        return self._contents.layer("cables")
+
+    @property
+    def trenches(self) -> gpd.GeoDataFrame:
+        """The buried routes, each stretch once, with the number of cables in it."""
+        return self._contents.layer("trenches")
+
+    @property
     def lost(self) -> gpd.GeoDataFrame:
         """The land that the relief took, by cause."""
         return self._contents.layer("lost")

@@ -59,7 +59,8 @@ def design(
     """Lay out every parcel of a file, a GeoDataFrame or a GeoSeries.
 
     The other keywords mirror the flags of `layoutopt design`: mount, pitch, gcr, tilt, azimuth, objective, packing,
-    offsets, setback, exclude, roads, target_mwp, dem, weather, layer, crs, id_field, out_crs and summary_only.
+    offsets, setback, exclude, roads, electrical, poi, gate, target_mwp, dem, weather,
+    layer, crs, id_field, out_crs and summary_only.
 
     Args:
         output: The layout file. With one, results are written as they come and do not pile up in memory.

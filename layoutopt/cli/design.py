@@ -30,6 +30,9 @@ def design(
     setback: o.Setback = None,
     exclude: o.Exclude = None,
     roads: o.Roads = None,
+    electrical: o.Electrical = None,
+    poi: o.Poi = None,
+    gate: o.Gate = None,
     target_mwp: o.Target = None,
     dem: o.Dem = None,
     grade: o.Grade = False,
@@ -63,7 +66,7 @@ def design(
         objective=objective, packing=packing, offsets=offsets, setback=setback, roads=roads, target_mwp=target_mwp,
         dem=dem or None, weather=weather, layer=layer, crs=crs, id_field=id_field, out_crs=out_crs,
         summary_only=summary_only or None, preset=preset, parcel=parcel or None, merge=merge or None, merge_by=merge_by,
-        grade=grade or None, horizon=horizon,
+        electrical=electrical, poi=poi, gate=gate, grade=grade or None, horizon=horizon,
     )  # fmt: skip
     if formats := o.split(to):
         check_formats(formats, summary_only=settings.output.summary_only)

@@ -64,6 +64,15 @@ Exclude = Annotated[
     ),
 ]
 Roads = Annotated[Text, Option(metavar="M", help="The greatest distance between service roads. Default: no roads.")]
+Electrical = Annotated[
+    Text,
+    Option(metavar="LAYOUT", help="none; string: inverters among the tables; central: inverters at the stations."),
+]
+Poi = Annotated[
+    Text,
+    Option(metavar="X,Y", help="The point of interconnection, in the input's CRS, or a file. Default: by the gate."),
+]
+Gate = Annotated[Text, Option(metavar="X,Y", help="Where the site is entered, in the same forms. Default: chosen.")]
 Target = Annotated[Text, Option(metavar="MWP", help="Stop at this DC power. Default: fill the parcel.")]
 Dem = Annotated[
     list[str] | None,

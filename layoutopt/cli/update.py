@@ -17,6 +17,9 @@ def update(
     ] = None,
     to: o.Formats = None,
     preset: o.Preset = None,
+    electrical: o.Electrical = None,
+    poi: o.Poi = None,
+    gate: o.Gate = None,
     dem: o.Dem = None,
     grade: o.Grade = False,
     horizon: o.Horizon = None,
@@ -36,6 +39,7 @@ def update(
         fresh = update_plants(
             layout, output, config=config, set=assignments, progress=o.progress_for(progress), preset=preset,
             dem=dem or None, grade=grade or None, horizon=horizon, weather=weather,
+            electrical=electrical, poi=poi, gate=gate,
         )  # fmt: skip
     except KeyboardInterrupt:
         show.warn("Stopped. The layout file is whole.")

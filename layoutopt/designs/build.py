@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from layoutopt.arrays import Array
+from layoutopt.designs.completion import complete, has_works
 from layoutopt.designs.evaluate import Evaluation, evaluate
 from layoutopt.designs.regrade import with_grading
 from layoutopt.designs.search.trial import Candidate
 from layoutopt.designs.site import Site
-from layoutopt.designs.works import complete
 from layoutopt.designs.worth import MONEY_OBJECTIVES, table_worth
 from layoutopt.geo.shapes import turned
 from layoutopt.model.ground import LIMITS
@@ -20,6 +21,8 @@ from layoutopt.model.plant import Plant, Roadway
 
 _LEAST_SHARE = 5e-4
 _LEAST_SHADE = 0.02
+_LEAST_MARGIN = 0.15
+_MAKINGS_UP = 4
 
 
 class Built(NamedTuple):
@@ -52,7 +55,9 @@ def _roads(design: Candidate) -> tuple[Roadway, ...]:
 
 def _settled(site: Site, plant: Plant) -> Evaluation:
     """Without the tables that fail on the finished ground. Leaving one out changes that ground in turn."""
-    while (found := evaluate(site, plant)).standing is not None and (fails := found.standing.fails).any():
+    while (found := evaluate(site, plant, is_quick=True)).standing is not None and (
+        fails := found.standing.fails
+    ).any():
         site.progress.creep(20)
         plant = plant.keeping(~fails)
     return found
@@ -99,16 +104,41 @@ def _ground_losses(design: Candidate, kept_modules: int) -> list[Note]:
     ]
 
 
+def _kind_worth(design: Candidate) -> Array:
+    """What each kind of table earns beyond its own cost, as money invested now.
+
+    A plant that makes a loss is taken at the price at which it would break even, or no table would be worth anything.
+    """
+    site, flow, counts = design.plot.site, design.money.cash_flow, design.placed.counts * design.rows.mount.sides
+    worth = table_worth(site, design.rows, counts, design.sales)
+    income = worth.income * max(1 - float(flow.npv[0] / max(flow.present_income[0], 1e-9)), 1)
+    return np.maximum(np.nan_to_num(income - worth.cost), _LEAST_MARGIN * worth.cost + 1) / worth.outlay_factor
+
+
 def build(design: Candidate) -> Built:
+    """Its cables are estimated, until the evaluation is asked for `in_full`."""
+    target, spare = design.plot.site.target_modules or 0, 0
+    built = _built(design, spare)
+    # Tables that make way for pads are made up for, as long as there is room.
+    for _ in range(_MAKINGS_UP if has_works(design.plot.site) else 0):
+        if (short := target - int(built.evaluation.plant.modules.sum())) <= 0 or target + spare >= design.room_modules:
+            break
+        spare = max(spare, design.placed.modules - target) + short
+        built = _built(design, spare)
+    return built
+
+
+def _built(design: Candidate, spare_modules: int) -> Built:
     site, ungraded_modules = design.plot.site, design.placed.modules
-    if site.relief and site.settings.terrain.grading:
-        placed, room_modules = design.plot.place(design.rows.pitch_m, refine=partial(with_grading, design))
+    refine = partial(with_grading, design) if site.relief and site.settings.terrain.grading else None
+    if refine or spare_modules:
+        placed, room_modules = design.plot.place(design.rows.pitch_m, refine=refine, spare_modules=spare_modules)
         design = replace(design, placed=placed, room_modules=room_modules)
     found = _settled(site, replace(design.plant, roads=_roads(design)))
     room_modules = design.room_modules - design.placed.modules + int(found.plant.modules.sum())
     notes = [*design.notes, *_ground_losses(design, room_modules)]
     plant, shade_notes = _without_unpaying(found)
-    plant, works_notes = complete(site, plant) if len(plant) else (plant, [])
+    plant, works_notes = complete(site, plant, _kind_worth(design)) if len(plant) and has_works(site) else (plant, [])
     if plant is not found.plant:
         found = _settled(site, plant)
     if len(plant) and (modules := int(found.plant.modules.sum())) < (site.target_modules or 0):

@@ -9,12 +9,14 @@ import shapely
 
 from layoutopt.designs import describe, draw
 from layoutopt.designs.build import Built, build
+from layoutopt.designs.finalists import rank, with_finalists
 from layoutopt.designs.result import Result
 from layoutopt.designs.search.best import Choice, choose
 from layoutopt.designs.search.trial import Candidate
 from layoutopt.designs.site import Site, mounts_for
 from layoutopt.designs.survey import survey
 from layoutopt.designs.task import Job, Task
+from layoutopt.designs.works import is_wired, rules_for
 from layoutopt.errors import Cancelled, LayoutError, SettingsError, TemporaryError
 from layoutopt.geo.crs import offline
 from layoutopt.geo.frame import transformer
@@ -38,11 +40,26 @@ def failure(task: Task, job: Job, problem: Note) -> Result:
     return Result(row | {"tables": 0, "modules": 0, "geometry": outline}, {"notes": draw.note_rows({"input": notes})})
 
 
+def _unstrung(site: Site, mount: Mount) -> SettingsError | None:
+    """Why a mount's tables cannot be wired on this site, if they cannot."""
+    try:
+        if is_wired(site.settings):
+            rules_for(site, mount)
+    except SettingsError as error:
+        return error
+    return None
+
+
 def _plants(site: Site, mounts: tuple[Mount, ...]) -> tuple[list[tuple[Choice, Built]], list[Note]]:
     found: list[tuple[Choice, Built]] = []
     notes = []
     for index, mount in enumerate(mounts):
         own = replace(site, progress=site.progress.part(index / len(mounts), (index + 1) / len(mounts)))
+        if problem := _unstrung(own, mount):
+            notes.append(note("mount-unstrung", mount=mount.name, reason=str(problem).rstrip(".")))
+            if mount is mounts[-1] and not found:
+                raise _unstrung(own, mounts[0]) or problem
+            continue
         try:
             choice = choose(own, mount)
         except SettingsError:
@@ -52,10 +69,10 @@ def _plants(site: Site, mounts: tuple[Mount, ...]) -> tuple[list[tuple[Choice, B
             continue
         own.progress.creep(10)
         built = build(choice.design)
-        if built.evaluation.score > -math.inf:
-            own.progress.at(1)
+        if (len(mounts) == 1 and built.evaluation.is_quick) or built.evaluation.score > -math.inf:
+            own.progress.at(0.5 if built.evaluation.is_quick else 1)
         found.append((choice, built))
-    return found, notes
+    return with_finalists(found), notes
 
 
 def _why_empty(design: Candidate) -> Note:
@@ -75,9 +92,7 @@ def _design(task: Task, job: Job, progress: Progress) -> Result:
     progress.at(0.05)
     plants, skipped = _plants(site, mounts_for(site, job.mounts))
     # A mount that reaches the target beats any that does not.
-    choice, winner = max(
-        plants, key=lambda each: (each[1].room_modules >= (site.target_modules or 0), each[1].evaluation.score)
-    )
+    choice, winner = max(plants, key=lambda each: rank(each[1]))
     found = winner.evaluation
     options = [
         describe.figures(built.evaluation)
@@ -88,6 +103,7 @@ def _design(task: Task, job: Job, progress: Progress) -> Result:
     if choice.rule and len(found.plant):
         is_same = choice.rule.rows == choice.design.rows
         usual = found if is_same else build(choice.rule).evaluation
+        usual = usual if found.is_quick else usual.in_full()
         rule, gain = describe.rule_figures(usual), [describe.gain_note(found, usual)]
         chosen = next(row for row in options if row["chosen"])
         chosen["message"] = message(gain + winner.notes + found.notes)

@@ -136,11 +136,6 @@ def _layers(found: Evaluation, lost: dict[str, shapely.Geometry], projector: Pro
         "contours": [{"height_m": z, "geometry": shapely.transform(lines, projector.points)} for z, lines in contours],
         "grading": [{"cut_m3": each.cut_m3, "fill_m3": each.fill_m3, "geometry": area(each.area)} for each in graded],
     }
-    for name, rows in found.works.layers.items():
-        shapes = (
-            shapely.transform(np.array([row["geometry"] for row in rows], object), projector.points) if rows else ()
-        )
-        layers[name] = [row | {"geometry": shape} for row, shape in zip(rows, shapes, strict=True)]
     return layers
 
 
@@ -187,6 +182,14 @@ def result_of(
         result.rows |= _layers(found, lost, projector)
         if is_built:
             result.columns["tables"] = _table_columns(found, projector)
+            for name, columns in found.works.layers().items():
+                # A long line that is straight on the ground is bent in degrees.
+                shapes = (
+                    shapely.segmentize(columns["geometry"], 100)
+                    if name in ("fence", "trenches")
+                    else columns["geometry"]
+                )
+                result.columns[name] = columns | {"geometry": shapely.transform(shapes, projector.points)}
         if is_built and found.standing:
             result.columns["piles"] = _pile_columns(found)
     return result

@@ -1,5 +1,6 @@
 """From the shapes that a user has left in a layout to a plant."""
 
+import itertools
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -14,11 +15,13 @@ from layoutopt.energy.neighbours import Lines
 from layoutopt.geo.shapes import areas, made_valid, turning
 from layoutopt.model.mount import Rows
 from layoutopt.model.note import Note, note
-from layoutopt.model.plant import Plant, Roadway, Tables, own_axes
+from layoutopt.model.plant import Pad, Plant, Roadway, Tables, own_axes
 
 _LENGTH_SHARE, _WIDTH_SHARE, _LEAST_SLACK_M = 0.01, 0.03, 0.05
 _FILLED_SHARE = 0.97  # of its rectangle, that a footprint must cover
 _SAME_BEARING_DEG = 2e-3
+_LEAST_PAD_M2 = 10.0
+_USUAL_PAD_M = np.array([[-4, -6], [4, -6], [4, 6], [-4, 6]])  # for a station that is given as a point
 
 
 @dataclass
@@ -141,6 +144,35 @@ def _roadway(row: Row, projector: Projector, usual_width_m: float) -> Roadway:
     if abs(stored_m * width_m - area.area) <= 0.01 * area.area + 4 * width_m**2:
         return Roadway(kind, stored_m, area)
     return Roadway(kind, area.area / width_m, area)
+
+
+def read_pads(equipment: list[Row], projector: Projector, rows: Rows) -> tuple[tuple[Pad, ...], list[Note]]:
+    """The substation and the stations, where the user has left them. A large shape of no kind is a new station."""
+    pads, notes, taken = list[Pad](), [], set[str]()
+    for row in equipment:
+        kind, shape = row["kind"].strip().lower() if isinstance(row["kind"], str) else "", row["geometry"]
+        if kind in ("inverter", "combiner") or shape is None or shape.is_empty:
+            continue
+        shape = made_valid(shapely.transform(shape, projector.to_site))
+        if kind not in ("station", "substation") and shape.area < _LEAST_PAD_M2:
+            continue
+        if not shape.area:
+            corners = _USUAL_PAD_M @ turning(rows.bearing_deg).T
+            shape = shapely.polygons(shapely.get_coordinates(shape.centroid) + corners)
+        name = row["equip_id"].strip() if isinstance(row["equip_id"], str) else ""
+        area = max(areas(shape).geoms, key=lambda part: part.area)
+        if kind == "substation" and any(pad.kind == kind for pad in pads):
+            notes.append(note("substation-twice", area.centroid.coords[0], name=name or "a second substation"))
+            continue
+        # The names of boxes and strings are made from their station's, and no two may be the same.
+        is_own = name and name.removeprefix("ST-") not in taken and not name.startswith(("S-", "INV-", "CB-"))
+        pads.append(Pad("substation" if kind == "substation" else "station", name if is_own else "", area))
+        taken.add(name.removeprefix("ST-"))
+    free = (f"ST-{number:02}" for number in itertools.count(1) if f"{number:02}" not in taken)
+    return tuple(
+        pad._replace(name=pad.name or ("SUB" if pad.kind == "substation" and "SUB" not in taken else next(free)))
+        for pad in pads
+    ), notes
 
 
 def read_plant(

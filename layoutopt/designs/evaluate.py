@@ -13,7 +13,7 @@ from layoutopt.civil.piles import piles_under
 from layoutopt.civil.standing import stand
 from layoutopt.designs.shading import level_poses, real_array, rule_pitches_m
 from layoutopt.designs.site import Site
-from layoutopt.designs.works import Works, works_of
+from layoutopt.designs.works import Works, is_wired, works_of
 from layoutopt.energy import Yield, annual
 from layoutopt.energy.tables import RealArray
 from layoutopt.finance.figures import Appraisal, missing_notes
@@ -33,6 +33,14 @@ class Evaluation:
 
     site: Site
     plant: Plant
+    is_quick: bool = False
+    """Whether the cables are estimated, and not routed."""
+
+    def in_full(self) -> "Evaluation":
+        """With the cables routed. What does not depend on them is kept."""
+        full = Evaluation(self.site, self.plant)
+        vars(full).update({name: own for name, own in vars(self).items() if name in ("_ground", "array")})
+        return full if self.is_quick else self
 
     @cached_property
     def _ground(self) -> tuple[Earthworks | None, Standing | None]:
@@ -72,7 +80,7 @@ class Evaluation:
 
     @cached_property
     def works(self) -> Works:
-        return works_of(self.site, self.plant) if len(self.plant) else Works()
+        return works_of(self.site, self.plant, is_quick=self.is_quick) if len(self.plant) else Works()
 
     @cached_property
     def array(self) -> RealArray:
@@ -135,6 +143,6 @@ class Evaluation:
         return [*notes, *self.works.notes, *missing_notes(self.figure, self.site.settings.finance.life_years)]
 
 
-def evaluate(site: Site, plant: Plant) -> Evaluation:
+def evaluate(site: Site, plant: Plant, *, is_quick: bool = False) -> Evaluation:
     """Piles, works, yield, money and notes of a plant, whoever placed its tables."""
-    return Evaluation(site, plant)
+    return Evaluation(site, plant, is_quick and is_wired(site.settings))

@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from layoutopt.arrays import Array
+from layoutopt.civil.premises import Premises
 from layoutopt.civil.surroundings import Surroundings
 from layoutopt.energy import Sky
+from layoutopt.equipment.cables import CableCatalogue
+from layoutopt.equipment.strings import DesignTemperatures, design_temperatures
 from layoutopt.finance.market import Market
 from layoutopt.model.mount import Mount
 from layoutopt.progress import SILENT, Progress
@@ -40,6 +44,16 @@ class Site:
     surroundings: Surroundings | None = None
     """What makes a horizon, if anything does."""
     progress: Progress = SILENT
+    cables: CableCatalogue | None = None
+    """A user's own, in place of the built-in."""
+    premises: Premises = field(kw_only=True)
+
+    @cached_property
+    def design_temperatures(self) -> DesignTemperatures:
+        """What strings are sized for."""
+        weather, noct_c, min_temp_c = self.sky.weather, self.settings.module.noct_c, self.settings.electrical.min_temp_c
+        is_hourly = weather.origin == "hourly"
+        return design_temperatures(weather.temp_c, weather.ghi, noct_c, is_hourly=is_hourly, min_temp_c=min_temp_c)
 
     @property
     def target_modules(self) -> int | None:

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from layoutopt.arrays import Array
+from layoutopt.civil.premises import Premises
 from layoutopt.civil.surroundings import AZIMUTHS, Surroundings
 from layoutopt.designs.projector import Projector
 from layoutopt.designs.site import Site
@@ -80,6 +81,17 @@ def _surroundings(
     ), notes
 
 
+def _points(job: Job, frame: Frame) -> dict[str, Array]:
+    found = {name: frame.to_site(np.array([given.point]))[0] for name, given in job.points.items()}
+    for name, point in found.items():
+        if not (away_m := frame.outline.distance(shapely.points(point))) <= job.settings.electrical.max_poi_m:
+            raise InputError(
+                f"Too far: {job.points[name].label} is {away_m / 1000:,.1f} km from this parcel. Design the parcel "
+                "with a point of its own, or raise electrical.max_poi_m."
+            )
+    return found
+
+
 def survey(task: Task, job: Job, progress: Progress = SILENT) -> Survey:
     """A parcel as a site."""
     settings, frame = job.settings, Frame(job.crs, task.outline, task.lon, task.lat)
@@ -107,6 +119,16 @@ def survey(task: Task, job: Job, progress: Progress = SILENT) -> Survey:
         unknown,
         surroundings,
         progress,
+        job.cables,
+        premises=Premises(
+            outline,
+            excluded,
+            land.free,
+            settings.layout.setback_m,
+            settings.roads,
+            settings.fence,
+            **_points(job, frame),
+        ),
     )
     projector = Projector(frame, to_result, in_degrees=job.out_crs.is_geographic)
     return Survey(site, projector, [*weather_notes, *ground_notes, *horizon_notes])

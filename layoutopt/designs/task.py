@@ -1,12 +1,13 @@
 """What designing a parcel takes. It is all data, so that a worker needs no file."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import pyproj
 import shapely
 
 from layoutopt.arrays import Array
+from layoutopt.equipment.cables import CableCatalogue
 from layoutopt.finance.market import Prices
 from layoutopt.model.mount import Mount
 from layoutopt.model.note import Note
@@ -16,6 +17,14 @@ from layoutopt.weather.model import Weather
 
 if TYPE_CHECKING:
     from layoutopt.io.terrain import Tile
+
+
+class GivenPoint(NamedTuple):
+    """A place that the user names, in the job's CRS."""
+
+    label: str
+    """Its flag and its setting, for messages."""
+    point: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,9 @@ class Job:
     out_crs: pyproj.CRS
     horizon: tuple[Array, Array] | None = None
     """The azimuths and elevations of a horizon file, °."""
+    points: dict[str, GivenPoint] = field(default_factory=dict)
+    """The `gate` and the `poi`, where they are given."""
+    cables: CableCatalogue | None = None
 
 
 @dataclass

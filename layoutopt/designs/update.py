@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from layoutopt.designs import describe, draw
-from layoutopt.designs.edits import Drawing, Footprints, read_plant
+from layoutopt.designs.completion import mended
+from layoutopt.designs.edits import Drawing, Footprints, read_pads, read_plant
 from layoutopt.designs.evaluate import evaluate
 from layoutopt.designs.faults import faults
 from layoutopt.designs.projector import Projector
@@ -20,7 +22,7 @@ from layoutopt.model.note import Note, catalogue, message, note
 
 _OF_EACH_RUN = ("settings-unused", "no-tables-left")
 _OF_EMPTY_LAND = ("no-usable-land", "no-table-fits", "ground-too-rough", "only-stray-tables")
-_OF_THE_DESIGN = ("search-gain", "target-missed", "power-lost")
+_OF_THE_DESIGN = ("search-gain", "target-missed", "power-lost", "made-way")
 
 
 def _kept_notes(rows: list[Row], step: str, projector: Projector, outdated: tuple[str, ...]) -> Iterator[Note]:
@@ -50,6 +52,8 @@ def update_parcel(task: Task, job: Job, surveyed: Survey, rows: Rows, drawing: D
     plant, drawn, edit_notes = read_plant(
         drawing, rows, projector, settings.roads.width_m, on_terrain=bool(site.relief)
     )
+    pads, pad_notes = read_pads(drawing.layers.get("equipment", []), projector, rows)
+    plant, edit_notes = mended(site, replace(plant, pads=pads)), edit_notes + pad_notes
     found = evaluate(site, plant)
     edit_notes = sorted(edit_notes + faults(found), key=lambda each: each.severity != "error")
 
@@ -73,7 +77,7 @@ def update_parcel(task: Task, job: Job, surveyed: Survey, rows: Rows, drawing: D
     result = draw.result_of(task, job, surveyed, found, options, layout_notes, edit_notes)
     if len(drawing.tables):
         result.columns["tables"] = _with_every_footprint(result.columns.get("tables", {}), drawn, drawing.tables)
-    for new, old in zip(result.rows["roads"], drawing.layers.get("roads", ()), strict=True):
+    for new, old in zip(result.rows["roads"], drawing.layers.get("roads", ()), strict=False):
         new["width_m"] = old["width_m"] if old["width_m"] > 0 else new["width_m"]
         if shapely.area(old["geometry"]) > 0:
             new["geometry"] = areas(made_valid(old["geometry"]))

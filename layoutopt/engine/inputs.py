@@ -13,7 +13,10 @@ import shapely
 
 from layoutopt.designs.design import problem_of
 from layoutopt.designs.task import Job, Task
+from layoutopt.designs.works import is_wired
+from layoutopt.engine.access import given_points
 from layoutopt.engine.session import Loader, Session, stamps
+from layoutopt.equipment.cables import read_cables
 from layoutopt.equipment.mounts import chosen_mounts
 from layoutopt.errors import LayoutError, SettingsError
 from layoutopt.geo.crs import parse_crs
@@ -78,7 +81,14 @@ class Sources:
             for each in exclusions
         ]
         self.notes = [*self.prices.notes, *(each for features in self.exclusions for each in features.notes)]
-        self.notes += [note("grading-unused")] * (terrain.grading and not terrain.dem)
+        self._points, point_notes = given_points(parcels, settings)
+        cables = settings.electrical.cables if is_wired(settings) else None
+        self._cables = read_cables(cables, settings.prices) if cables else None
+        if is_wired(settings):  # what no weather could cure is told at once
+            from layoutopt.electrical.stringing import check_inverter
+
+            check_inverter(settings)
+        self.notes += point_notes + [note("grading-unused")] * (terrain.grading and not terrain.dem)
         if terrain.horizon == "dem" and not terrain.dem:
             raise SettingsError("--horizon dem needs the terrain. Give --dem too, or a horizon file.")
         places = parcels.lonlat[[not problem for problem in parcels.problems]]
@@ -95,7 +105,9 @@ class Sources:
         return [*self._weather.files(), *(self._elevations.files if self._elevations else [])]
 
     def job(self, mounts: tuple[Mount, ...], out_crs: pyproj.CRS) -> Job:
-        return Job(self._settings, mounts, self.prices, self._parcels.crs, out_crs, self._horizon)
+        return Job(
+            self._settings, mounts, self.prices, self._parcels.crs, out_crs, self._horizon, self._points, self._cables
+        )
 
     def add_to(self, task: Task, index: int) -> None:
         """Give a parcel's task all that must be read for it."""
@@ -175,6 +187,7 @@ class Inputs:
             digest.update(shapely.to_wkb(outline) or b"")
         for profile in (job.prices.sell, job.prices.buy, job.prices.load_kw, *(job.horizon or ())):
             digest.update(profile.tobytes() if isinstance(profile, np.ndarray) else b"")
+        digest.update(repr((job.points, job.cables)).encode() if job.points or job.cables else b"")
         digest.update(repr(stamps(self._sources.files)).encode())
         return Info(
             job.settings, mounts, self.name, job.crs, job.out_crs, digest.hexdigest(), folders=("", str(Path.cwd()))

@@ -144,7 +144,12 @@ def _with_own_columns(frames: Frames, contents: Contents, drawings: _Drawings, i
         old = pd.DataFrame(old).rename(columns={key: f"in_{key}" for key in own if key in new})
         own = [f"in_{key}" if key in new else key for key in own]
         if own and name in EDITABLE and name not in KEYS:
-            values = old[own].iloc[np.concatenate([drawings.source(name, parcel) for parcel in ids])]
+            counts = new["parcel"].value_counts()  # a parcel's new link roads follow its old roads, and have no values
+            sources = [
+                np.append(drawings.source(name, each), np.full(counts.get(each, 0), -1))[: counts.get(each, 0)]
+                for each in ids
+            ]
+            values = old[own].reset_index(drop=True).reindex(np.concatenate(sources))
         elif own:
             keys = (
                 ["parcel", *KEYS[name]]

@@ -12,7 +12,7 @@ import shapely
 
 from layoutopt.designs.result import Result, Row
 from layoutopt.geo.shapes import rectangles
-from layoutopt.layoutfile.schema import COLUMNS, DIGESTS, EDITABLE, GEOMETRY, columns_of, layer_names
+from layoutopt.layoutfile.schema import COLUMNS, DIGESTS, EDITABLE, GEOMETRY, WORKS, columns_of, layer_names
 from layoutopt.settings import Settings
 
 Frames = dict[str, pd.DataFrame]
@@ -41,7 +41,7 @@ def _long_layer(name: str, results: Sequence[Result], settings: Settings) -> Row
     own = [(result.parcel["parcel"], result.columns[name]) for result in results if name in result.columns]
     if not own:
         return {}
-    counts = [len(columns["table_id"]) for _, columns in own]
+    counts = [len(next(iter(columns.values()))) for _, columns in own]
     values = {"parcel": np.array([parcel for parcel, _ in own], object).repeat(counts)}
     for key in [*list(columns_of(name, settings))[1:], *["geometry"] * (name in GEOMETRY)]:
         values[key] = np.concatenate(
@@ -80,7 +80,7 @@ def frames_of(results: Sequence[Result], attributes: pd.DataFrame, settings: Set
     frames: Frames = {}
     for name in layer_names(settings):
         rows: Iterable[Row]
-        if name in ("tables", "piles"):
+        if name in ("tables", "piles", *WORKS):
             frames[name] = _frame(name, _long_layer(name, results, settings), settings, crs)
             continue
         if name == "parcels":

@@ -32,6 +32,13 @@ COLUMNS = {
     "usable": _PARCEL | _typed("float64", "area_ha"),
     "exclusions": _PARCEL | _typed("float64", "height_m"),
     "roads": _typed("object", "parcel kind") | _typed("float64", "length_m width_m"),
+    "fence": _typed("object", "parcel kind") | _typed("float64", "length_m"),
+    "strings": _typed("object", "parcel string_id") | _typed("int64", "table_id modules") | {"feeds": "object"},
+    "equipment": _typed("object", "parcel equip_id kind feeds") | _typed("float64", "dc_kwp ac_kva"),
+    "cables": _typed("object", "parcel cable_id kind from_id to_id")
+    | {"length_m": "float64", "material": "object", "size_mm2": "float64", "runs": "int64"}
+    | _typed("float64", "volts current_a drop_pct loss_kw cost"),
+    "trenches": _typed("object", "parcel kind") | {"length_m": "float64", "cables": "int64"},
     "lost": _typed("object", "parcel cause") | _typed("float64", "area_ha"),
     "contours": _PARCEL | _typed("float64", "height_m"),
     "grading": _PARCEL | _typed("float64", "cut_m3 fill_m3"),
@@ -51,10 +58,13 @@ TERRAIN_COLUMNS = (
     | {"shaded": "bool", "grounds_m": "object"}
     | _typed("float64", "clear_m")
 )
-GEOMETRY = {"tables": "Polygon", "contours": "MultiLineString", "notes": "Point"} | _typed(
-    "MultiPolygon", "parcels usable exclusions roads lost grading owners"
+GEOMETRY = (
+    {"tables": "Polygon", "equipment": "Polygon", "contours": "MultiLineString", "notes": "Point"}
+    | _typed("MultiPolygon", "parcels usable exclusions roads lost grading owners")
+    | _typed("LineString", "fence strings cables trenches")
 )
-EDITABLE = ("parcels", "tables", "roads", "exclusions")
+WORKS = ("fence", "trenches", "strings", "cables", "equipment")
+EDITABLE = ("parcels", "tables", "roads", "exclusions", "equipment")
 """The layers that `update` reads. It writes all the others afresh."""
 KEYS = {
     "usable": [],
@@ -62,6 +72,9 @@ KEYS = {
     "options": ["mount"],
     "owners": ["owner"],
     "costs": ["item"],
+    "strings": ["string_id"],
+    "equipment": ["equip_id"],
+    "cables": ["cable_id"],
     "piles": ["table_id", "pile"],
 }
 """With the parcel, these name a row of a layer that is written afresh, so that a user's columns can follow it."""
@@ -75,8 +88,10 @@ def columns_of(name: str, settings: Settings) -> dict[str, str]:
 def layer_names(settings: Settings) -> list[str]:
     """The layers that a run with these settings has."""
     names, roads, terrain = ["parcels"], settings.roads, settings.terrain
+    is_wired = settings.electrical.layout != "none"
     if not settings.output.summary_only:
-        names += ["tables", "usable"] + ["roads"] * bool(roads.spacing_m or roads.perimeter or roads.lines)
+        names += ["tables", "usable"] + ["roads"] * bool(roads.spacing_m or roads.perimeter or roads.lines or is_wired)
+        names += [*WORKS[:1] * settings.fence.enabled, *WORKS[1:] * is_wired]
         names += ["exclusions"] * bool(settings.exclude or settings.input.inner_polygons == "exclude")
         names += ["lost", "contours", "piles"] * bool(terrain.dem) + ["grading"] * bool(terrain.dem and terrain.grading)
     names += ["owners"] * bool(settings.input.merge or settings.input.merge_by)

@@ -10,6 +10,18 @@ from layoutopt.layoutfile.info import Info
 _TABLE_COLOURS = ("23,55,115", "66,140,210", "44,34,104", "28,88,165", "90,175,230", "20,110,125")
 _OUTLINES = {"ok": ("With a plant", "40,40,40"), "empty": ("No room", "217,130,0"), "failed": ("Failed", "200,30,30")}
 _MARKS = {"error": ("215,25,28", 3.6), "warning": ("245,160,0", 3.0), "info": ("70,130,200", 2.2)}
+_CABLES = {
+    "string": ("String", "150,150,150,140", 0.05),
+    "dc": ("DC", "240,140,0", 0.3),
+    "ac": ("AC", "240,140,0", 0.3),
+    "mv": ("Medium voltage", "215,25,28", 0.5),
+}
+_EQUIPMENT = {
+    "combiner": ("Combiner box", "240,140,0"),
+    "inverter": ("Inverter", "240,140,0"),
+    "station": ("Station", "215,25,28"),
+    "substation": ("Substation", "110,20,110"),
+}
 _NONE = "0,0,0,0"
 
 
@@ -31,6 +43,10 @@ def _fill(colour: str, outline: str = _NONE, width_mm: float = 0, pattern: str =
 
 def _marker(colour: str, size_mm: float) -> Element:
     return _symbol("marker", {"name": "circle", "color": colour, "size": str(size_mm), "outline_color": "255,255,255"})
+
+
+def _line(colour: str, width_mm: float, pattern: str = "solid") -> Element:
+    return _symbol("line", {"line_color": colour, "line_width": str(width_mm), "line_style": pattern})
 
 
 def _single(symbol: Element) -> Element:
@@ -100,7 +116,19 @@ def layer_styles(info: Info) -> dict[str, str]:
     tables = {kind: (kind, _fill(colour)) for kind, colour in zip(kinds, itertools.cycle(_TABLE_COLOURS))}
     parcels = {status: (label, _fill(_NONE, colour, 0.5, "no")) for status, (label, colour) in _OUTLINES.items()}
     notes = {severity: (severity.title(), _marker(colour, size_mm)) for severity, (colour, size_mm) in _MARKS.items()}
+    fence = {"fence": ("Fence", _line("30,110,50", 0.35, "dash")), "gate": ("Gate", _line("30,170,60", 1.2))}
+    cables = {kind: (label, _line(colour, width_mm)) for kind, (label, colour, width_mm) in _CABLES.items()}
+    trenches = {
+        "lv": ("Low voltage", _line("120,90,60,90", 0.9)),
+        "mv": ("Medium voltage", _line("120,60,40,110", 1.3)),
+    }
+    equipment = {kind: (label, _fill(colour, colour, 0.6)) for kind, (label, colour) in _EQUIPMENT.items()}
     return {
+        "fence": _qml(_categorised("kind", fence)),
+        "trenches": _qml(_categorised("kind", trenches)),
+        "strings": _qml(_single(_line("255,255,255,110", 0.05))),
+        "cables": _qml(_categorised("kind", cables)),
+        "equipment": _qml(_categorised("kind", equipment)),
         "parcels": _qml(_categorised("status", parcels), _parcel_labels(info.settings.costs.currency)),
         "tables": _qml(_categorised("kind", tables | {"": ("Other", _fill("90,90,90"))})),
         "usable": _qml(_single(_fill("200,226,170,130", "120,160,80", 0.15))),

@@ -35,6 +35,9 @@ class RoadSettings(Section):
     gate: str | None = setting(
         None, "Where the site is entered: X,Y in the input's CRS, or a file. Unset: chosen.", is_path=True
     )
+    paying_groups_only: bool = setting(
+        True, "Leave out groups of tables that do not pay for their own road, fence and cable, where those are priced."
+    )
     turning_radius_m: float = setting(6.0, "The radius of the turning place at a dead end. 0: none.", "m", ge=0, le=30)
 
     @field_validator("gate", mode="before")

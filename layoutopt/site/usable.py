@@ -9,6 +9,7 @@ import shapely
 from layoutopt.arrays import Array
 from layoutopt.geo.shapes import DENSE_VERTICES, areas, inset, true_buffer, without_noise
 from layoutopt.settings import Settings
+from layoutopt.site.enclosure import enclosure
 
 _EDGE_TOLERANCE_M = 2.0
 _AREA_TYPES = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
@@ -69,6 +70,12 @@ def usable_land(outline: shapely.Geometry, barred: shapely.Geometry, own_roads: 
 
     given, setback_m = settings.roads, settings.layout.setback_m
     usable, track, roads = free(setback_m), None, []
+    if (
+        settings.fence.enabled
+        and (clear_m := settings.fence.clearance_m)
+        and (clear_m > setback_m or not barred.is_empty)
+    ):
+        usable = areas(usable & inset(enclosure(outline, barred), clear_m))
     for line in own_roads:
         if not (area := areas(shapely.intersection(road("own", line, given.width_m).area, outline))).is_empty:
             roads.append(Road("own", shapely.intersection(line, outline).length, area))

@@ -16,6 +16,8 @@ class Choice(NamedTuple):
     design: Candidate
     rule: Candidate | None
     """The design with the rule and the defaults in place of `best`, where there was a search."""
+    runners_up: tuple[Candidate, ...] = ()
+    """The search's other finalists, best first."""
 
 
 def choose(site: Site, mount: Mount) -> Choice:
@@ -43,5 +45,10 @@ def choose(site: Site, mount: Mount) -> Choice:
     best = max(finalists, key=lambda design: design.score)
     if not len(best.placed):
         return Choice(best, None)
-    notes = tuple(limit_notes(best.rows, site.lat, settings))
-    return Choice(replace(best, notes=best.notes + notes), rule)
+    ranked = {own.rows: own for own in sorted(finalists, key=lambda own: -own.score) if own.rows != best.rows}
+    best, *runners_up = (
+        replace(own, notes=(*own.notes, *limit_notes(own.rows, site.lat, settings)))
+        for own in (best, *ranked.values())
+        if len(own.placed)
+    )
+    return Choice(best, rule, tuple(runners_up))

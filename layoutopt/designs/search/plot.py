@@ -86,15 +86,18 @@ class Plot:
             self._last = place_on_ground(self.packer.alternatives(pitch_m, _GROUND_OFFSETS), accepts)
         return self._last
 
-    def place(self, pitch_m: float, refine: Callable[[Placement], Placement] | None = None) -> tuple[Placement, int]:
+    def place(
+        self, pitch_m: float, refine: Callable[[Placement], Placement] | None = None, spare_modules: int = 0
+    ) -> tuple[Placement, int]:
         """The tables at a pitch, and how many modules the land holds whatever the target.
 
-        `refine` may change them before the strays are dropped and the target is met.
+        `refine` may change them before the strays are dropped and the target is met. `spare_modules` are placed
+        beyond the target.
         """
         settings, accepts = self.settings, self.ground.accepts if self.ground else None
         placed = self._fit_to_ground(pitch_m, accepts) if accepts else self.packer.place(pitch_m)
         kept = placed = self._without_strays(refine(placed) if refine else placed)
-        wanted = target = target_modules(settings) or placed.modules
+        wanted = target = (target_modules(settings) or placed.modules) + spare_modules
         while wanted < placed.modules:  # the cut may leave strays of its own, and must then reach further
             cut = self._without_strays(just_reaching(placed, wanted, accepts))
             if cut.modules >= target:
