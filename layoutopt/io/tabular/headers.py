@@ -100,7 +100,7 @@ def find_stamps(table: Table, order: str | None = None, cure: str = "Write dates
     """The rows' times, from whichever columns hold them, or None if the rows have no dates."""
     columns = time_columns(table)
     parts = part_columns(table)
-    if not columns:
+    if not (columns and table.rows):
         return None
     if columns[0] == parts.get("doy") and columns[-1] not in parts.values():
         days = stamps_from_parts(table, {part: parts[part] for part in ("year", "doy") if part in parts}).local
