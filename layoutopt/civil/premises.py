@@ -42,7 +42,13 @@ class Premises:
     @cached_property
     def open_land(self) -> shapely.Geometry:
         """Where a cable may run."""
-        return areas(self.outline if self.excluded.is_empty else self.outline - self.excluded)
+        return self._without_excluded(self.outline)
+
+    def _without_excluded(self, area: shapely.Geometry) -> shapely.Geometry:
+        if self.excluded.is_empty:
+            return areas(area)
+        # Exclusions come back from a layout file with more vertices, which must not change a route.
+        return areas(shapely.simplify(area - self.excluded, 1e-4, preserve_topology=False))
 
     @cached_property
     def reach(self) -> shapely.Geometry:
@@ -54,7 +60,7 @@ class Premises:
         """An area whose edge is the centre line of a road round the land."""
         width_m = self.roads.width_m
         inside = inset(self.outline, max(self.setback_m - width_m * self.roads.in_setback, 0))
-        return areas(inset(inside if self.excluded.is_empty else areas(inside - self.excluded), width_m / 2))
+        return areas(inset(self._without_excluded(inside), width_m / 2))
 
     @cached_property
     def lane(self) -> shapely.Geometry:

@@ -73,7 +73,9 @@ def segments(ends: Array) -> Array:
 
 def _rings(guides: Sequence[shapely.Geometry]) -> tuple[Array, Array]:
     """Points along the edges of areas, and the pairs of them that follow each other."""
-    rings = shapely.get_rings(shapely.get_parts(shapely.simplify(np.array(guides, object), _RING_TOLERANCE_M)))
+    # The same land gives the same points, wherever its outline begins and whichever way it runs.
+    plain = shapely.normalize(shapely.transform(np.array(guides, object), lambda points: points.round(4)))
+    rings = shapely.get_rings(shapely.get_parts(shapely.simplify(plain, _RING_TOLERANCE_M)))
     return _loops(*shapely.get_coordinates(shapely.segmentize(rings, _RING_STEP_M), return_index=True))
 
 

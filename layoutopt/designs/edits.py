@@ -169,10 +169,9 @@ def read_pads(equipment: list[Row], projector: Projector, rows: Rows) -> tuple[t
         pads.append(Pad("substation" if kind == "substation" else "station", name if is_own else "", area))
         taken.add(name.removeprefix("ST-"))
     free = (f"ST-{number:02}" for number in itertools.count(1) if f"{number:02}" not in taken)
-    return tuple(
-        pad._replace(name=pad.name or ("SUB" if pad.kind == "substation" and "SUB" not in taken else next(free)))
-        for pad in pads
-    ), notes
+    names = (pad.name or ("SUB" if pad.kind == "substation" and "SUB" not in taken else next(free)) for pad in pads)
+    named = (pad._replace(name=name) for pad, name in zip(pads, names, strict=True))
+    return tuple(sorted(named, key=lambda pad: pad.kind != "substation")), notes
 
 
 def read_plant(
