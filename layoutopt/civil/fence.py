@@ -70,16 +70,22 @@ def _yards(plant: Plant, premises: Premises) -> Array:
 
 def _spans(ring: shapely.Geometry, roads: Array, width_m: float, wanted: Array) -> list[tuple[float, float]]:
     """Where each gate begins and ends along a ring. A road that only runs beside the fence needs none."""
-    road = shapely.union_all(roads[shapely.intersects(ring, roads)])
-    parts = shapely.get_parts(shapely.line_merge(ring & road))
-    is_across = (shapely.length(parts) > 0.6 * width_m) & (shapely.length(parts) < 3 * width_m)
-    parts = parts[is_across | shapely.intersects(parts, road.buffer(-width_m / 4))]
+    roads = roads[shapely.intersects(ring, roads)]
+    parts, road = shapely.get_parts(shapely.line_merge(ring & roads), return_index=True)
+    is_across = (shapely.length(parts) > 0.9 * width_m) & (shapely.length(parts) < 3 * width_m)
+    parts = parts[is_across | shapely.intersects(parts, shapely.buffer(roads, -width_m / 4)[road])]
     if len(parts):
         middles, widths_m = shapely.line_interpolate_point(parts, 0.5, normalized=True), shapely.length(parts)
     else:
         middles, widths_m = shapely.points([wanted]), np.array([width_m])
     at_m = shapely.line_locate_point(ring, middles)
-    return sorted(zip((at_m - widths_m / 2).tolist(), (at_m + widths_m / 2).tolist(), strict=True))
+    spans: list[tuple[float, float]] = []
+    for start_m, stop_m in sorted(zip((at_m - widths_m / 2).tolist(), (at_m + widths_m / 2).tolist(), strict=True)):
+        if spans and start_m <= spans[-1][1]:
+            spans[-1] = spans[-1][0], max(stop_m, spans[-1][1])
+        else:
+            spans.append((start_m, stop_m))
+    return spans
 
 
 def _cut(ring: shapely.Geometry, marks_m: Array) -> list[shapely.Geometry]:
@@ -103,9 +109,12 @@ def fencing(plant: Plant, premises: Premises) -> Fencing:
     wanted = premises.gate if premises.gate is not None else premises.poi
     pieces: list[shapely.Geometry] = []
     for yard in _yards(plant, premises):
-        ring = shapely.linestrings(shapely.get_coordinates(shapely.simplify(yard.exterior, 0.002)))
+        points = shapely.get_coordinates(shapely.simplify(yard.exterior, 0.002))[:-1]
+        # No gate may lie across the ring's first point.
+        first = shapely.distance(shapely.points(points), shapely.union_all(roads)).argmax() if len(roads) else 0
+        ring = shapely.linestrings(np.vstack([points[first:], points[: first + 1]]))
         toward = shapely.get_coordinates(yard.centroid)[0] if wanted is None else wanted
-        marks_m = np.maximum.accumulate(np.ravel(_spans(ring, roads, premises.roads.width_m, toward)))
+        marks_m = np.ravel(_spans(ring, roads, premises.roads.width_m, toward))
         pieces += _cut(ring, marks_m)
     lines, notes = np.array(pieces, object), []
     footprints = rectangles(plant.outlines())

@@ -32,6 +32,8 @@ class PadWish(NamedTuple):
     """Of each of those cables."""
     reach_m: float = np.inf
     """A longer cable must be thicker, and its price grows with the square of its length."""
+    most_modules: float = np.inf
+    """A pad that costs more than these defeats its purpose."""
 
     @property
     def middle(self) -> Array:
@@ -106,7 +108,8 @@ class PadPlacer:
             if self._taken:
                 fits = fits[~shapely.dwithin(taken, cores[fits], 2 * CLEAR_M)]
             if len(fits):
-                total = cost[fits] + self._worth * self._clearing.modules_lost(outlines(CLEAR_M, fits))
+                lost = self._clearing.modules_lost(outlines(CLEAR_M, fits))
+                total = np.where(lost > wish.most_modules, np.inf, cost[fits] + self._worth * lost)
                 if total.min() < least:
                     best, least = shapely.polygons(outlines(0, fits)[total.argmin()]), total.min()
             tries += best is not None and least < 1e8  # a plant whose tables must stay is searched through

@@ -64,8 +64,9 @@ class Premises:
 
     @cached_property
     def lane(self) -> shapely.Geometry:
-        """Where a road's centre line keeps all of its width on open land."""
-        return prepared(_shrunk(self.open_land, max(self.roads.width_m / 2 - 0.2, 0)))
+        """Where a road's centre line keeps all of its width on open land, and within the fence."""
+        land = areas(self.open_land & self.fence_limit) if self.fence.enabled else self.open_land
+        return prepared(_shrunk(land, max(self.roads.width_m / 2 - 0.2, 0)))
 
     @cached_property
     def verges(self) -> tuple[shapely.Geometry, shapely.Geometry]:

@@ -22,7 +22,7 @@ PAD_GAP_M = 0.48
 """A pad that is no further from a road is beside it."""
 _CROSSING_FACTOR = 200.0
 _GATE_STEP_M, _GATE_TRIES = 5.0, 300
-_SPUR_FROM_M = {"station": 120.0, "substation": 30.0}
+_SPUR_FROM_M = {"station": 120.0, "substation": 15.0}
 _LEAST_TRIM, _INLAND_M = 0.1, 14.0
 
 
@@ -184,6 +184,9 @@ class RoadPlanner:
         label = np.full(len(ways.points), -1)
         for index, area in enumerate(shapely.buffer(roads, -0.2 * self._width_m, quad_segs=1)):
             label[shapely.contains_xy(area, *ways.points.T)] = index
+        # A link does not branch off in the gateway.
+        in_lane = shapely.contains_xy(self._premises.lane, *ways.points.T)
+        label[~in_lane & np.isin(label, label[in_lane])] = -1
         return label
 
     def _follow(self, points: Array) -> None:

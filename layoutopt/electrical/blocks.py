@@ -15,6 +15,8 @@ from layoutopt.model.plant import Plant
 
 STATION_M = {False: (12.0, 8.0), True: (14.0, 8.0)}
 """A pad, by whether it holds a central inverter."""
+KIOSK_M = (6.0, 4.0)
+"""The pad of the one station of a plant under 1 MWp."""
 SUBSTATION_M = {False: (15.0, 10.0), True: (60.0, 40.0)}
 """By whether the plant is large."""
 _FEEDER_M = 120.0  # about what one more station adds to the feeders
@@ -93,8 +95,9 @@ def station_wishes(
     elif not is_small:
         feeder = _FEEDER_M * (3 * rules.cables["mv"].price_per_m[0] + rules.prices.mv_trench_per_m)
         block = _cheapest_cuts(boxes, rules, feeder + module_worth * rules.string_modules)
-    size_m, cable = STATION_M[rules.is_central], rules.box_cable()
-    return [PadWish("station", size_m, boxes[block == index] @ turn.T, *cable) for index in np.unique(block)]
+    size_m, cable = KIOSK_M if is_small else STATION_M[rules.is_central], rules.box_cable()
+    modules = np.bincount(block, box_strings) * rules.string_modules
+    return [PadWish("station", size_m, boxes[block == i] @ turn.T, *cable, modules[i] / 2) for i in np.unique(block)]
 
 
 def substation_size_m(kva: float) -> tuple[float, float]:

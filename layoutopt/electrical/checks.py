@@ -6,7 +6,7 @@ import shapely
 from layoutopt.civil.clearing import Clearing
 from layoutopt.civil.premises import Premises, crossings, prepared
 from layoutopt.civil.roads import PAD_GAP_M
-from layoutopt.electrical.blocks import STATION_M
+from layoutopt.electrical.blocks import KIOSK_M, STATION_M
 from layoutopt.electrical.wiring import Wiring
 from layoutopt.model.note import Note, note
 from layoutopt.model.plant import Pad, Plant
@@ -28,7 +28,7 @@ def pad_notes(plant: Plant, premises: Premises) -> list[Note]:
             notes.append(note("pad-off-land", _middle(pad), name=pad.name))
         if not roads.dwithin(pad.area, PAD_GAP_M):
             notes.append(note("station-without-road", _middle(pad), name=pad.name))
-        if pad.area.area < 0.9 * np.prod(STATION_M[False]):
+        if pad.area.area < 0.9 * np.prod(STATION_M[False] if len(plant.pads) > 1 else KIOSK_M):
             notes.append(note("pad-small", _middle(pad), name=pad.name, area_m2=pad.area.area))
     return notes
 

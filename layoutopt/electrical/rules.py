@@ -78,8 +78,15 @@ class WiringRules:
     def mv_v(self, kva: float) -> float:
         return 1000 * (self.limits.mv_kv or (20 if kva <= LARGE_KVA else 33))
 
+    @property
+    def string_cable_per_m(self) -> float:
+        """What a metre of a string's cable and its loss cost, at a usual length."""
+        length_m, current_a = np.array([100.0]), np.array([self.module.imp_a])
+        cable = sized(self.cables["string"], length_m, self.string_v, current_a, self.limits.dc_drop_pct)
+        return float((cable.cost + self.prices.loss_per_kw * cable.loss_kw)[0] / length_m[0])
+
     def box_cable(self) -> tuple[float, float]:
-        """The price of a metre of a box's cable, and the length beyond which voltage drop asks for a thicker one."""
+        """What a metre of a box's cable and its loss cost, and the length beyond which its drop asks for more."""
         one_m = np.ones(1)
         if self.is_central:
             current_a, most_pct = one_m * self.most_box_strings * self.module.imp_a, self.limits.dc_drop_pct / 2
@@ -89,7 +96,7 @@ class WiringRules:
         else:
             current_a, most_pct = one_m * line_current_a(self.inverter.kva, self.inverter.ac_v), self.limits.ac_drop_pct
             cable = sized(self.cables["ac"], one_m, self.inverter.ac_v, current_a, most_pct)
-        return float(cable.cost[0]), float(most_pct / cable.drop_pct[0])
+        return float(cable.cost[0] + self.prices.loss_per_kw * cable.loss_kw[0]), float(most_pct / cable.drop_pct[0])
 
     def inverter_counts(self, strings: Array, most_strings: float | None = None) -> Array:
         """For parts of a plant that share no inverter."""

@@ -18,12 +18,12 @@ from layoutopt.geo.shapes import turning
 from layoutopt.model.note import Note, note
 from layoutopt.model.plant import Pad, Plant, Roadway
 
-_AT_POI, _BY_GATE = 1500.0, 150.0  # what a metre from its wanted place counts for, in money
+_AT_POI, _BY_GATE = 20_000.0, 150.0  # what a metre from its wanted place counts for, in money
 _ROAD_FLOOR = 5.0  # even a road that is given no price is kept short
 
 
 def _grid_wish(rules: WiringRules, kwp: float, place: Array, *, is_given: bool) -> PadWish:
-    pull = (_AT_POI if is_given else _BY_GATE) / 60_000 * max(rules.prices.substation, 1000)
+    pull = _AT_POI if is_given else _BY_GATE
     return PadWish("substation", substation_size_m(kwp / rules.dc_ac_ratio), place[None], pull)
 
 

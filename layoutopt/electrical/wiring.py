@@ -171,9 +171,7 @@ class _Wirer:
         counts = rules.box_counts(np.bincount(group, self.table_strings))
         cut = shares(self.plant, self.axes.middle @ self.turn, self.table_strings, group, counts)
         own_per_m = rules.box_cable()[0] + rules.prices.lv_trench_per_m / 3
-        end_cost_m = (
-            away_m[ways.table_ends] * own_per_m / max(3 * rules.cables["string"].price_per_m[0], 0.01 * own_per_m, 1e-9)
-        )
+        end_cost_m = away_m[ways.table_ends] * own_per_m / max(rules.string_cable_per_m, 0.01 * own_per_m, 1e-9)
         straight = Router(ways, np.where(ways.is_crossing, np.inf, ways.length_m * np.where(ways.is_tube, 1, _SPINE)))
         boxes = place_boxes(straight, self.axes.ends @ self.turn, end_cost_m, cut, group, rules.most_box_strings)
         box_nodes = ways.table_ends[boxes.table, boxes.end]
