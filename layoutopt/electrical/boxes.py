@@ -13,8 +13,8 @@ from layoutopt.electrical.tour import BAND_M, Shares
 
 FOOTPRINT_M = {False: (1.1, 0.5), True: (0.9, 0.4)}
 """Of an inverter, and of a combiner box."""
-_LEAST_FILL, _UNDERFILL_M = 0.85, 25.0
-_ROUNDS = 2
+_LEAST_FILL, _UNDERFILL_M = 0.85, 15.0
+_ROUNDS, _FEW_TABLES = 2, 500  # a small plant has time for one round more
 _BESIDE_M, _BEHIND_M = 0.2, 0.35
 
 
@@ -57,7 +57,7 @@ def place_boxes(router: Router, end_places: Array, end_cost_m: Array, cut: Share
     ends, strings, count = router.ways.table_ends, np.bincount(cut.table), len(cut.group)
     pairs, amount = np.unique(cut.table * count + cut.share, return_counts=True)
     flows, box_group = Flows(*np.divmod(pairs, count), amount, amount), cut.group
-    for _ in range(_ROUNDS):
+    for _ in range(_ROUNDS + (len(strings) < _FEW_TABLES)):
         table, end = _best_ends(flows, end_places, end_cost_m)
 
         def reach(limit_m: float, nodes: Array = ends[table, end], of: Array = box_group) -> tuple[Array, Array, Array]:

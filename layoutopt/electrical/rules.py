@@ -122,6 +122,7 @@ class WiringRules:
         whole, needed = self.inverter_kva, strings * self.string_kwp / self.dc_ac_ratio
         ratings = whole * np.ceil(strings / self.most_inverter_strings)
         most_kva = needed.sum() / self.least_loading(strings.sum() * self.string_kwp, len(strings))
+        least_kva = needed.sum() / (1 + _RATIO_TOLERANCE) * (len(strings) >= _MANY_INVERTERS)
         for step in 10.0 ** (math.floor(math.log10(whole)) - np.array([1, 2])):
             smaller = np.minimum(
                 np.maximum(np.round(needed / step), np.ceil(needed / MOST_LOADING / step)) * step, ratings
@@ -129,9 +130,11 @@ class WiringRules:
             if needed.sum() <= (1 + _RATIO_TOLERANCE) * smaller.sum() and smaller.sum() <= most_kva:
                 break
         for index in np.argsort(strings, kind="stable"):
-            if ratings.sum() <= most_kva:
+            if ratings.sum() <= most_kva and needed[index] >= whole / 2:
                 break
-            ratings[index] = smaller[index]
+            # What is taken from one inverter must not leave the plant as a whole overloaded.
+            if ratings.sum() > most_kva or ratings.sum() - ratings[index] + smaller[index] >= least_kva:
+                ratings[index] = smaller[index]
         return ratings
 
     def transformer_kva(self, load_kva: Array, *, is_small: bool = False) -> Array:

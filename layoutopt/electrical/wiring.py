@@ -31,7 +31,7 @@ from layoutopt.geo.shapes import turning
 from layoutopt.model.plant import Plant
 
 # What a metre counts for in the search for a route. The dearer ways are those that need a trench of their own.
-_OFF_ROAD, _SPINE, _NEW_TRENCH, _STRING_TRENCH = 1.3, 1.15, 1.25, 1.6
+_OFF_ROAD, _SPINE, _NEW_TRENCH, _STRING_TRENCH = 1.3, 1.15, 1.25, 1.2
 _CROSSING_M, _THROUGH_PAD_M = 150.0, 20.0
 _BLOCK_M, _FEEDER_M, _ALL_PAIRS = 500.0, 1200.0, 30
 _OVERLOAD_M = 60.0  # a string goes this much further to spare a central inverter that has its share
@@ -136,7 +136,7 @@ class _Wirer:
         """The length of each route, and whether any of it is buried."""
         route, edge = routes.edges(self.ways)
         self.is_dug[edge] = True
-        return np.bincount(route, self.ways.length_m[edge], count), np.bincount(
+        return 1.0 * np.bincount(route, self.ways.length_m[edge], count), np.bincount(
             route, ~self.ways.is_tube[edge], count
         ) > 0
 

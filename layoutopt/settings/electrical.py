@@ -70,7 +70,10 @@ class PriceSettings(Section):
     substation: float = setting(60_000.0, "The substation, at any size.", "money", ge=0)
     substation_per_kva: float = setting(10.0, "Added to that for the plant's power.", "money/kVA", ge=0)
     loss_per_kw: float = setting(
-        1000.0, "What a kW lost in a cable at full load counts for when stations and boxes are placed.", "money/kW", ge=0
+        1000.0,
+        "What a kW lost in a cable at full load counts for when stations and boxes are placed.",
+        "money/kW",
+        ge=0,
     )
     road_per_m2: float = setting(12.0, "Roads, once they are joined into a network.", "money/m²", ge=0)
     fence_per_m: float = setting(22.0, "The fence.", "money/m", ge=0)
