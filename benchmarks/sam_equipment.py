@@ -50,7 +50,9 @@ def _pvsyst_module(pan: dict[str, Any], height_m: float) -> dict[str, Any]:
         "is_bifacial": 1, "bifaciality": pan["BifacialityFactor"], "bifacial_transmission_factor": 0.013,
         "bifacial_ground_clearance_height": height_m,
     }  # fmt: skip
-    values |= {f"{name}{i}": 0 for name, count in (("AM_c_lp", 6), ("AM_c_sa", 5), ("IAM_c_sa", 6)) for i in range(count)}
+    values |= {
+        f"{name}{i}": 0 for name, count in (("AM_c_lp", 6), ("AM_c_sa", 5), ("IAM_c_sa", 6)) for i in range(count)
+    }
     return {f"mlm_{key}": value for key, value in values.items()} | {"module_model": 5}
 
 
@@ -85,7 +87,7 @@ def _array(settings: Settings) -> dict[str, Any]:
         "track_mode": int(mount.is_tracker), "tilt": 0 if mount.is_tracker else layout.tilt,
         "backtrack": int(mount.is_tracker), "rotlim": 60, "shade_mode": 1,
         "mod_orient": 0, "nmody": mount.strings_up, "nmodx": SERIES * 10,
-        "soiling": [100 * float(np.mean(energy.soiling))] * 12, "rear_soiling_loss": 100 * float(np.mean(energy.soiling)),
+        "soiling": [100 * energy.soiling] * 12, "rear_soiling_loss": 100 * energy.soiling,
         "rack_shading": 100 * energy.rear_loss, "electrical_mismatch": 0,
         "mismatch_loss": 100 * energy.mismatch_loss, "dcwiring_loss": 100 * energy.dc_wiring_loss, "diodeconn_loss": 0,
     }  # fmt: skip
@@ -127,7 +129,11 @@ def main() -> None:
             settings = case(pan, ond, weather, mount)
             ours = layoutopt.simulate(config=settings)
             shares = (ours.kwh_kwp / sam_kwh_kwp(settings, as_datasheet=way) - 1 for way in (False, True))
-            print(f"| {ours.weather} | `{mount}` | {ours.kwh_kwp:,.0f} | " + " | ".join(f"{x:+.1%}" for x in shares) + " |")
+            print(
+                f"| {ours.weather} | `{mount}` | {ours.kwh_kwp:,.0f} | "
+                + " | ".join(f"{x:+.1%}" for x in shares)
+                + " |"
+            )
 
 
 if __name__ == "__main__":

@@ -19,7 +19,20 @@ from layoutopt.settings.load import Assignments, Config, layered
 from layoutopt.site.usable import usable_land
 from layoutopt.spacing.rule import check_pitch, given_pitch_m, space_rows
 
-_FLAGS = ("preset", "mount", "pitch", "gcr", "tilt", "azimuth", "packing", "offsets", "roads", "target_mwp", "lat")
+_FLAGS = (
+    "preset",
+    "module",
+    "mount",
+    "pitch",
+    "gcr",
+    "tilt",
+    "azimuth",
+    "packing",
+    "offsets",
+    "roads",
+    "target_mwp",
+    "lat",
+)
 _USUAL_LAT = 40.0
 _DEGREES_SPAN = 1.0  # no module fits in this many metres, and no parcel spans this many degrees
 _AT_ONCE = 4096

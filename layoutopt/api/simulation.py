@@ -7,9 +7,11 @@ import pandas as pd
 
 from layoutopt.api.spacing import refuse_parcel_words
 from layoutopt.energy import ArrayGeometry, annual, hourly, monthly, prepare
+from layoutopt.energy.losses import loss_notes
+from layoutopt.energy.uncertainty import uncertainty
 from layoutopt.equipment.mounts import one_mount
 from layoutopt.errors import SettingsError
-from layoutopt.model.note import message
+from layoutopt.model.note import message, note
 from layoutopt.settings import Settings
 from layoutopt.settings.load import Assignments, Config, load_settings
 from layoutopt.spacing.rule import facing_notes
@@ -44,13 +46,14 @@ class Simulation:
         self.lat = weather.lat if site.lat is None else site.lat
         self.lon = weather.lon if site.lon is None else site.lon
         rows, slopes, notes = sloping_rows(mount, self.lat, settings)
-        self._case = prepare(weather, settings), rows, settings, ArrayGeometry(along=slopes[0], across=slopes[1])
+        geometry, target_mwp = ArrayGeometry(along=slopes[0], across=slopes[1]), settings.layout.target_mwp
+        self._case = prepare(weather, settings), rows, settings, geometry, None, target_mwp and target_mwp * 1000
         year = annual(*self._case)
-        self.mount, self.weather, self.message = (
-            mount.name,
-            weather.name,
-            message(notes + facing_notes(rows, self.lat) + weather_notes),
-        )
+        notes += facing_notes(rows, self.lat) + loss_notes(self._case[0], year)
+        notes += [note("export-limit-unused")] * bool(settings.energy.export_limit_mw and not target_mwp)
+        self.mount, self.weather, self.message = mount.name, weather.name, message(notes + weather_notes)
+        self.max_angle_deg = mount.max_angle_deg
+        """A tracker's limit of rotation either way. It is 0 for other mounts."""
         self.pitch_m, self.gcr, self.tilt_deg, self.azimuth_deg = (
             rows.pitch_m,
             rows.gcr,
@@ -59,6 +62,13 @@ class Simulation:
         )
         self.ghi, self.poa_nominal, self.poa_shaded = year.ghi, year.poa_nominal, year.poa_shaded
         self.poa_effective, self.rear, self.kwh_kwp = year.poa_effective, year.rear, year.kwh_kwp
+        self.pr = year.pr
+        """The performance ratio, as a share."""
+        doubt = uncertainty(weather.origin, settings.energy)
+        self.p75_kwh_kwp, self.p90_kwh_kwp = (year.kwh_kwp * doubt.exceeded(chance) for chance in (0.75, 0.9))
+        inverter, layout = settings.inverter, settings.electrical.layout
+        is_central = inverter.kind == "central" or (layout == "central" and not inverter.file)
+        self.module_w, self.inverter_kw = settings.module.power_w, inverter.central_kva if is_central else inverter.kva
         self.losses = pd.Series(dict(year.losses), name="factor")
         """The factors that lead from `ghi` to `kwh_kwp`."""
 
@@ -76,7 +86,9 @@ class Simulation:
 
 
 def simulate(*, config: Config = None, set: Assignments = None, **flags: Any) -> Simulation:
-    """The keywords are weather, lat, lon, mount (tracker-1v), pitch or gcr, tilt, azimuth, slope and aspect."""
+    """The keywords are preset, module, inverter, weather, lat, lon, mount (tracker-1v), pitch or gcr, tilt, azimuth,
+    slope and aspect.
+    """
     if misplaced := [name for name, value in flags.items() if name in _OF_PARCELS and value is not None]:
         raise SettingsError(
             f"simulate has no option {misplaced[0]}, as it has no parcel: give lat and lon, and slope and aspect. "

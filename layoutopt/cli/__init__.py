@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from types import FrameType
+from typing import Annotated
 
 import typer
 
@@ -38,12 +39,21 @@ def _root(
 
 
 @app.command()
-def init(config: options.Config = None, assignments: options.Set = None) -> None:
-    """Print a settings file with every default explained, and with what --config and --set change filled in."""
+def init(
+    preset: Annotated[
+        str | None, typer.Option(metavar="NAME", help="utility (the default, without --config) or reference.")
+    ] = None,
+    module: options.Module = None,
+    inverter: options.Inverter = None,
+    config: options.Config = None,
+    assignments: options.Set = None,
+) -> None:
+    """Print a settings file with every default explained, and with what the options change filled in."""
     from layoutopt.settings import load_settings
     from layoutopt.settings.reference import settings_template
 
-    print(settings_template(load_settings(config, assignments)), end="")
+    start = config or {"project": {"preset": "utility"}}
+    print(settings_template(load_settings(start, assignments, preset=preset, module=module, inverter=inverter)), end="")
 
 
 @app.command(hidden=True)

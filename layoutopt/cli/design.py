@@ -11,6 +11,8 @@ from layoutopt.cli import show
 if TYPE_CHECKING:
     from layoutopt.layout import Layout
 
+_TO_UTILITY = "This is the papers' plant of 2022. For one as it is built today, add --preset utility."
+
 
 def design(
     parcels: Annotated[Path, typer.Argument(metavar="INPUT", help="A file of parcels, in any common format.")],
@@ -19,6 +21,8 @@ def design(
     ] = None,
     to: o.Formats = None,
     preset: o.Preset = None,
+    module: o.Module = None,
+    inverter: o.Inverter = None,
     mount: o.Mounts = None,
     pitch: o.Pitch = None,
     gcr: o.Gcr = None,
@@ -62,7 +66,8 @@ def design(
 
     output = output or Path(f"{parcels.stem.removesuffix('.gdb')}_layout.gpkg")
     settings = load_settings(
-        config, assignments, mount=o.split(mount), pitch=pitch, gcr=gcr, tilt=tilt, azimuth=azimuth,
+        config, assignments, module=module, inverter=inverter,
+        mount=o.split(mount), pitch=pitch, gcr=gcr, tilt=tilt, azimuth=azimuth,
         objective=objective, packing=packing, offsets=offsets, setback=setback, roads=roads, target_mwp=target_mwp,
         dem=dem or None, weather=weather, layer=layer, crs=crs, id_field=id_field, out_crs=out_crs,
         summary_only=summary_only or None, preset=preset, parcel=parcel or None, merge=merge or None, merge_by=merge_by,
@@ -79,10 +84,11 @@ def design(
         kept = " What was written is whole: add --resume to finish the job." * partial_path(output).exists()
         show.warn(f"Stopped.{kept}")
         raise typer.Exit(130) from None
-    finish(layout, output, formats, as_json=as_json)
+    is_bare = settings.project.preset == "reference" and not (preset or config)
+    finish(layout, output, formats, as_json=as_json, hint=_TO_UTILITY * is_bare)
 
 
-def finish(layout: "Layout", output: Path, formats: list[str] | None, *, as_json: bool) -> None:
+def finish(layout: "Layout", output: Path, formats: list[str] | None, *, as_json: bool, hint: str = "") -> None:
     """Export a layout that is written, print its summary, and exit: with 1 if a note is an error."""
     from layoutopt.cli.summary import print_messages, print_summary
     from layoutopt.errors import LayoutError
@@ -99,7 +105,7 @@ def finish(layout: "Layout", output: Path, formats: list[str] | None, *, as_json
             show.as_json(dict(zip(frame.columns, values, strict=True)))
     else:
         print_summary(layout)
-        print()
+        print(f"{hint}\n" if hint else "")
         show.written(written)
     print_messages(layout)
     raise typer.Exit(0 if is_whole else 1)

@@ -92,6 +92,8 @@ Horizon = Annotated[
 Preset = Annotated[
     Text, Option(metavar="NAME", help="reference (the default): the papers' plant. utility: a plant as built today.")
 ]
+Module = Annotated[Text, Option(metavar="FILE.PAN", help="The module, as a PVsyst file. Default: the preset's.")]
+Inverter = Annotated[Text, Option(metavar="FILE.OND", help="The inverter, as a PVsyst file. Default: the preset's.")]
 Parcels = Annotated[list[str] | None, Option(metavar="ID", help="Only this parcel. Repeatable.")]
 Merge = Annotated[bool, Option("--merge", help="Parcels that touch are one site.")]
 MergeBy = Annotated[Text, Option(metavar="COLUMN", help="Parcels that share a value of this column are one site.")]

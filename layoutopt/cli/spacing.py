@@ -47,6 +47,7 @@ def _print(found: "Spacing") -> None:
 def spacing(
     lat: o.Lat = None,
     preset: o.Preset = None,
+    module: o.Module = None,
     mount: o.OneMount = None,
     pitch: o.Pitch = None,
     gcr: o.Gcr = None,
@@ -69,7 +70,7 @@ def spacing(
     for place, name in enumerate(o.split(mount) or [None]):
         found = row_spacing(
             day=day, config=config, set=assignments, lat=lat, lon=lon, mount=name, pitch=pitch, gcr=gcr, tilt=tilt,
-            azimuth=azimuth, slope=slope, aspect=aspect, weather=weather, preset=preset,
+            azimuth=azimuth, slope=slope, aspect=aspect, weather=weather, preset=preset, module=module,
         )  # fmt: skip
         if as_json:
             show.as_json(dataclasses.asdict(found) | {"periods": [period._asdict() for period in found.periods]})

@@ -65,6 +65,8 @@ def study(
     ] = None,
     parcel: Annotated[str | None, typer.Option(metavar="ID", help="The parcel to study. Default: the first.")] = None,
     preset: o.Preset = None,
+    module: o.Module = None,
+    inverter: o.Inverter = None,
     mount: _Mount = None,
     pitch: _Pitch = None,
     gcr: o.Gcr = None,
@@ -106,7 +108,7 @@ def study(
             packing=packing, offsets=offsets, setback=setback, exclude=exclude or None, roads=roads,
             target_mwp=target_mwp, dem=dem or None, weather=weather, lat=lat, lon=lon, slope=slope, aspect=aspect,
             layer=layer, crs=crs, id_field=id_field, out_crs=out_crs, preset=preset, merge=merge or None,
-            merge_by=merge_by,
+            merge_by=merge_by, module=module, inverter=inverter,
         )  # fmt: skip
         written = result.save(page)
     except KeyboardInterrupt:

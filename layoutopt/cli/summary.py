@@ -1,16 +1,20 @@
 """The summary that `layoutopt design` prints."""
 
+import textwrap
 from collections import Counter
 from typing import Any
 
 from layoutopt.cli import show
+from layoutopt.designs.verdict import VERDICTS
 from layoutopt.finance.figures import FIGURES
 from layoutopt.layout import Layout
+from layoutopt.model.mount import tilt_line
 from layoutopt.settings import Settings
 
 _RANKED = 10
 _LISTED = 10
 _ALIKE = 5
+_WIDTH = 118
 _LABELS = {"error": "Fault", "warning": "Warning", "info": "Note"}
 _OPTION_LINES = (
     ("Pitch, m", "pitch_m", ".3f"),
@@ -21,31 +25,36 @@ _OPTION_LINES = (
     ("Modules", "modules", ",.0f"),
     ("DC power, kWp", "dc_kwp", ",.0f"),
     ("Yield, kWh/kWp", "kwh_kwp", ",.0f"),
+    ("Performance ratio", "pr", ".1%"),
     ("Energy, MWh a year", "energy_mwh", ",.0f"),
+    ("  P90", "p90_mwh", ",.0f"),
     ("  used on the site", "used_mwh", ",.1f"),
     ("  sold", "sold_mwh", ",.1f"),
     ("Bought, MWh a year", "bought_mwh", ",.1f"),
     ("Investment, money", "capex", ",.0f"),
     ("NPV, money", "npv", ",.0f"),
     ("IRR", "irr", ".1%"),
+    ("Equity IRR", "equity_irr", ".1%"),
     ("Payback, years", "payback_yr", ".1f"),
     ("LCOE, money/MWh", "lcoe_mwh", ".2f"),
 )
 
 
-def _side_by_side(parcel: Any, options: Any, settings: Settings) -> None:
+def _side_by_side(layout: Layout) -> None:
+    parcel, options, settings = layout.parcels.iloc[0], layout.options, layout.settings
     print(show.plain(f"\nParcel {parcel['parcel']}: {parcel['area_ha']:.2f} ha, {parcel['usable_ha']:.2f} ha usable\n"))
     objective = FIGURES[settings.layout.objective]
-    lines = [
-        line
-        for line in _OPTION_LINES
-        if settings.finance.load_kw is not None or line[1] not in ("used_mwh", "sold_mwh", "bought_mwh")
-    ]
+    unused = ("used_mwh", "sold_mwh", "bought_mwh") * (settings.finance.load_kw is None)
+    unused += ("equity_irr",) * (not settings.finance.is_financed)
+    lines = [line for line in _OPTION_LINES if line[1] not in unused]
     if objective.column not in [column for _, column, _ in lines]:
         lines.append((f"{objective.label}, {objective.unit}", objective.column, ",.3f"))
     rows = [["", *options["mount"]]]
     for label, column, form in lines:
-        rows.append([label.replace("money", settings.costs.currency), *(show.number(x, form) for x in options[column])])
+        cells = [show.number(value, form) for value in options[column]]
+        if column == "tilt_deg":
+            label, cells = tilt_line([layout._contents.info.mounts[name] for name in options["mount"]], options[column])
+        rows.append([label.replace("money", settings.costs.currency), *cells])
     if len(options) > 1:
         against = ["best" if each.chosen else show.number(each.vs_best, "+.1%") for each in options.itertuples()]
         rows.append([f"{objective.label} against the best", *against])
@@ -53,6 +62,10 @@ def _side_by_side(parcel: Any, options: Any, settings: Settings) -> None:
     if parcel["status"] == "ok":
         power = f"{parcel['dc_kwp'] / 1000:.2f} MWp, {parcel['energy_mwh'] / 1000:.2f} GWh a year"
         print(show.plain(f"\nLaid out: {parcel['mount']}, {power}."))
+        if settings.finance.debt_share:
+            print(f"Its least DSCR is {layout.cash_flow()['dscr'].min():.2f}.")
+    for text in layout.notes["text"][layout.notes["code"].isin(VERDICTS)]:
+        print(show.plain(textwrap.fill(f"{text[0].upper()}{text[1:]}.", _WIDTH, break_on_hyphens=False)))
 
 
 def _ranking(layout: Layout) -> None:
@@ -83,6 +96,8 @@ def _ranking(layout: Layout) -> None:
             for _, row in best.iterrows()
         ]
         show.table([["Parcel", "Mount", *(label for label, _, _ in columns)], *cells], left=2)
+    if ties := layout.notes["parcel"][layout.notes["code"].isin(VERDICTS)].nunique():
+        print(f"\nOn {ties:,} of them another design is as good, or has much more NPV: see the notes layer.")
     unbuilt = parcels[parcels["status"] != "ok"]
     if len(unbuilt):
         print("\nWith no plant:\n")
@@ -98,10 +113,12 @@ def _assumptions(settings: Settings) -> None:
     costs, finance, module, money = settings.costs, settings.finance, settings.module, settings.costs.currency
     modules = f"{costs.module_per_w:g} {money}/W" if module.price is None else f"{module.price:g} {money} each"
     tariff = f"{finance.tariff:g} {money}/MWh" if isinstance(finance.tariff, float) else "by the hour"
+    is_itemised = costs.electrics_per_kwp or costs.mounting_per_module or not costs.plant_per_kwp
+    rest = "by item, as in the costs layer" if is_itemised else f"{costs.plant_per_kwp:g} {money}/kWp"
     print(
         show.plain(
-            f"\nPrices are assumptions, not quotations: modules {modules}, balance of system {costs.plant_per_kwp:g} "
-            f"{money}/kWp,\nland {costs.land_per_m2:g} {money}/m² and {costs.rent_per_m2:g} a year, tariff {tariff}, "
+            f"\nPrices are assumptions, not quotations: modules {modules}, balance of system {rest},"
+            f"\nland {costs.land_per_m2:g} {money}/m² and {costs.rent_per_m2:g} a year, tariff {tariff}, "
             f"{finance.life_years} years at {finance.discount_rate * 100:g} %. `layoutopt init` lists them all."
         )
     )
@@ -120,7 +137,7 @@ def _owners(owners: Any) -> None:
 
 def print_summary(layout: Layout) -> None:
     if len(layout.parcels) == 1:
-        _side_by_side(layout.parcels.iloc[0], layout.options, layout.settings)
+        _side_by_side(layout)
         if len(layout.owners):
             _owners(layout.owners)
     else:
@@ -134,7 +151,7 @@ def print_messages(layout: Layout) -> None:
     failed = parcels[parcels["status"] == "failed"]
     for name, message in zip(failed["parcel"][:_LISTED], failed["message"][:_LISTED], strict=True):
         show.warn(f"Failed: parcel {name}: {message}")
-    notes = layout.notes[~layout.notes["parcel"].isin(failed["parcel"])]
+    notes = layout.notes[~layout.notes["parcel"].isin(failed["parcel"]) & ~layout.notes["code"].isin(VERDICTS)]
     faults, others = notes[notes["step"] == "edit"], notes[notes["step"] != "edit"]
     for _, alike in faults.groupby("code", sort=False):
         for name, severity, text in alike[["parcel", "severity", "text"]].head(_ALIKE).itertuples(index=False):

@@ -20,6 +20,8 @@ def update(
     electrical: o.Electrical = None,
     poi: o.Poi = None,
     gate: o.Gate = None,
+    module: o.Module = None,
+    inverter: o.Inverter = None,
     dem: o.Dem = None,
     grade: o.Grade = False,
     horizon: o.Horizon = None,
@@ -39,7 +41,7 @@ def update(
         fresh = update_plants(
             layout, output, config=config, set=assignments, progress=o.progress_for(progress), preset=preset,
             dem=dem or None, grade=grade or None, horizon=horizon, weather=weather,
-            electrical=electrical, poi=poi, gate=gate,
+            electrical=electrical, poi=poi, gate=gate, module=module, inverter=inverter,
         )  # fmt: skip
     except KeyboardInterrupt:
         show.warn("Stopped. The layout file is whole.")

@@ -9,6 +9,7 @@ from layoutopt.designs.evaluate import Evaluation
 from layoutopt.designs.projector import Projector
 from layoutopt.designs.result import Details, Row
 from layoutopt.energy import monthly
+from layoutopt.energy.uncertainty import Uncertainty, uncertainty
 from layoutopt.finance.figures import FIGURES
 from layoutopt.model.mount import Mount
 from layoutopt.model.note import Note, note
@@ -18,6 +19,10 @@ _IRRADIATIONS = ("ghi", "poa_nominal", "poa_shaded", "poa_effective", "rear")
 
 def _number(value: object) -> float:
     return float(np.asarray(value).ravel()[0])
+
+
+def _uncertainty(found: Evaluation) -> Uncertainty:
+    return uncertainty(found.site.sky.weather.origin, found.site.settings.energy)
 
 
 def figures(found: Evaluation) -> Row:
@@ -42,7 +47,10 @@ def figures(found: Evaluation) -> Row:
         | {
             "modules": int(found.money.modules[0]),
             "dc_kwp": dc_kwp,
-            "ac_kw": dc_kwp / found.site.settings.energy.dc_ac_ratio,
+            "ac_kw": _number(found.money.ac_kva),
+            "pr": found.energy.pr,
+            "p90_mwh": found.figure("energy") * _uncertainty(found).exceeded(0.9),
+            "equity_irr": _number(found.money.cash_flow.equity_irr),
             "poa_kwh_m2": found.energy.poa_nominal,
             "capex": float(found.money.capex[0]),
         }
@@ -110,10 +118,13 @@ def details(found: Evaluation, projector: Projector, usual_mounts: tuple[Mount, 
         row_length_m=geometry.row_length_m,
         front_share=geometry.front_share,
     )
+    stored["uncertainty"] = _uncertainty(found)._asdict()
+    if site.settings.finance.inverter_life_years:
+        stored["replacement_cost"] = _number(money.cash_flow.replacement_cost)
     if mount not in usual_mounts:
         stored["mount"] = dataclasses.asdict(mount)
     if not site.settings.output.summary_only:
-        months = monthly(site.sky, plant.rows, site.settings, geometry)
+        months = monthly(site.sky, plant.rows, site.settings, geometry, found.works.wiring, found.dc_kwp)
         stored["monthly"] = {name: months[name].tolist() for name in months}
     if moved := found.earthworks:
         kwp = float(plant.modules[moved.is_graded].sum()) * site.settings.module.power_w / 1000

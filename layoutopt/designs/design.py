@@ -16,6 +16,7 @@ from layoutopt.designs.search.trial import Candidate
 from layoutopt.designs.site import Site, mounts_for
 from layoutopt.designs.survey import survey
 from layoutopt.designs.task import Job, Task
+from layoutopt.designs.verdict import verdict
 from layoutopt.designs.works import is_wired, rules_for
 from layoutopt.errors import Cancelled, LayoutError, SettingsError, TemporaryError
 from layoutopt.geo.crs import offline
@@ -99,7 +100,7 @@ def _design(task: Task, job: Job, progress: Progress) -> Result:
         | {"chosen": built is winner, "message": message(built.notes + built.evaluation.notes)}
         for _, built in plants
     ]
-    rule, gain = None, []
+    rule, usual, gain = None, None, []
     if choice.rule and len(found.plant):
         is_same = choice.rule.rows == choice.design.rows
         usual = found if is_same else build(choice.rule).evaluation
@@ -107,6 +108,9 @@ def _design(task: Task, job: Job, progress: Progress) -> Result:
         rule, gain = describe.rule_figures(usual), [describe.gain_note(found, usual)]
         chosen = next(row for row in options if row["chosen"])
         chosen["message"] = message(gain + winner.notes + found.notes)
+    least_modules = min(site.target_modules or 0, winner.room_modules)
+    rivals = [built.evaluation for _, built in plants if built is not winner and built.room_modules >= least_modules]
+    gain += verdict(found, rivals, usual)
     layout_notes = [*([] if len(found.plant) else [_why_empty(choice.design)]), *skipped, *gain, *winner.notes]
     result = draw.result_of(task, job, surveyed, found, describe.compared(options, objective), layout_notes)
     if result.details and rule:

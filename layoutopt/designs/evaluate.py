@@ -15,6 +15,7 @@ from layoutopt.designs.shading import level_poses, real_array, rule_pitches_m
 from layoutopt.designs.site import Site
 from layoutopt.designs.works import Works, is_wired, works_of
 from layoutopt.energy import Yield, annual
+from layoutopt.energy.losses import loss_notes
 from layoutopt.energy.tables import RealArray
 from layoutopt.finance.figures import Appraisal, missing_notes
 from layoutopt.geo.shapes import areas
@@ -93,9 +94,14 @@ class Evaluation:
             poses = poses._replace(axis_m=axis_m, along=standing.along, across=standing.across)
         return real_array(self.site, self.plant.rows, poses)
 
+    @property
+    def dc_kwp(self) -> float:
+        return float(self.plant.modules.sum()) * self.site.settings.module.power_w / 1000
+
     @cached_property
     def energy(self) -> Yield:
-        return annual(self.site.sky, self.plant.rows, self.site.settings, self.array.geometry)
+        site = self.site
+        return annual(site.sky, self.plant.rows, site.settings, self.array.geometry, self.works.wiring, self.dc_kwp)
 
     @cached_property
     def table_kwh_kwp(self) -> Array:
@@ -140,6 +146,7 @@ class Evaluation:
         if (moved := self.earthworks) and moved.areas:
             kwp = self.plant.modules[moved.is_graded].sum() * self.site.settings.module.power_w / 1000
             notes.append(note("graded", cut_m3=moved.cut_m3, fill_m3=moved.fill_m3, kwp=kwp))
+        notes += loss_notes(self.site.sky, self.energy)
         return [*notes, *self.works.notes, *missing_notes(self.figure, self.site.settings.finance.life_years)]
 
 

@@ -27,6 +27,10 @@ class Details(TypedDict):
     """The factors that lead from ghi to kwh_kwp."""
     row_length_m: float
     front_share: float
+    uncertainty: NotRequired[dict[str, float]]
+    """The standard deviations of the `weather`, the `year` and the `model`, as shares of the yield."""
+    replacement_cost: NotRequired[float]
+    """Of a new set of inverters, where they are replaced."""
     mount: NotRequired[dict[str, Any]]
     """Where the site's own differs from the layout's."""
     grading: NotRequired[dict[str, float]]

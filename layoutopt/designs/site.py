@@ -12,6 +12,7 @@ from layoutopt.civil.premises import Premises
 from layoutopt.civil.surroundings import Surroundings
 from layoutopt.energy import Sky
 from layoutopt.equipment.cables import CableCatalogue
+from layoutopt.equipment.mounts import build_mount, follows_string
 from layoutopt.equipment.strings import DesignTemperatures, design_temperatures
 from layoutopt.finance.market import Market
 from layoutopt.model.mount import Mount
@@ -69,4 +70,8 @@ class Site:
 
 def mounts_for(site: Site, mounts: tuple[Mount, ...]) -> tuple[Mount, ...]:
     """The batch's mounts as they are built on this site."""
-    return mounts
+    settings, extremes = site.settings, site.design_temperatures
+    return tuple(
+        build_mount(mount.name, settings, extremes) if follows_string(mount.name, settings) else mount
+        for mount in mounts
+    )

@@ -16,13 +16,14 @@ from layoutopt.designs.projector import Projector
 from layoutopt.designs.result import Result, Row
 from layoutopt.designs.survey import Survey
 from layoutopt.designs.task import Job, Task
+from layoutopt.designs.verdict import VERDICTS
 from layoutopt.geo.shapes import areas, made_valid, rectangles
 from layoutopt.model.mount import Rows
 from layoutopt.model.note import Note, catalogue, message, note
 
 _OF_EACH_RUN = ("settings-unused", "no-tables-left")
 _OF_EMPTY_LAND = ("no-usable-land", "no-table-fits", "ground-too-rough", "only-stray-tables")
-_OF_THE_DESIGN = ("search-gain", "target-missed", "power-lost", "made-way")
+_OF_THE_DESIGN = ("search-gain", "target-missed", "power-lost", "made-way", *VERDICTS)
 
 
 def _kept_notes(rows: list[Row], step: str, projector: Projector, outdated: tuple[str, ...]) -> Iterator[Note]:

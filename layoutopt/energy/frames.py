@@ -9,6 +9,7 @@ from layoutopt.energy.geometry import LARGE_PLANT, ArrayGeometry
 from layoutopt.energy.sky import Sky
 from layoutopt.energy.timeseries import TimeSeries, simulate
 from layoutopt.model.mount import Rows
+from layoutopt.model.production import WiringLosses
 from layoutopt.settings import Settings
 from layoutopt.spacing.tracker import MODES
 from layoutopt.weather.clock import clock_hours
@@ -50,12 +51,19 @@ def _tracker_columns(
     }
 
 
-def hourly(sky: Sky, rows: Rows, settings: Settings, geometry: ArrayGeometry = LARGE_PLANT) -> pd.DataFrame:
+def hourly(
+    sky: Sky,
+    rows: Rows,
+    settings: Settings,
+    geometry: ArrayGeometry = LARGE_PLANT,
+    wiring: WiringLosses | None = None,
+    dc_kwp: float | None = None,
+) -> pd.DataFrame:
     """The 8760 hours of the year, each labelled by its start on the clock that `attrs["clock"]` names.
 
     Irradiance is the hour's mean in W/m², and `kwh_kwp` its energy. A tracker's `angle_deg` is negative to the east.
     """
-    weather, steps = sky.weather, simulate(sky, rows, settings, geometry)
+    weather, steps = sky.weather, simulate(sky, rows, settings, geometry, wiring, dc_kwp)
     hour, clock = clock_hours(weather, settings.site.timezone)
     day_hour = hour[sky.day]
     cell_c = weather.temp_c.astype(float)
@@ -72,9 +80,16 @@ def hourly(sky: Sky, rows: Rows, settings: Settings, geometry: ArrayGeometry = L
     return frame
 
 
-def monthly(sky: Sky, rows: Rows, settings: Settings, geometry: ArrayGeometry = LARGE_PLANT) -> pd.DataFrame:
+def monthly(
+    sky: Sky,
+    rows: Rows,
+    settings: Settings,
+    geometry: ArrayGeometry = LARGE_PLANT,
+    wiring: WiringLosses | None = None,
+    dc_kwp: float | None = None,
+) -> pd.DataFrame:
     """The sums of the months 1 to 12: irradiation in kWh/m², and `kwh_kwp`."""
-    weather, steps = sky.weather, simulate(sky, rows, settings, geometry)
+    weather, steps = sky.weather, simulate(sky, rows, settings, geometry, wiring, dc_kwp)
     month = _MONTH_OF_HOUR[clock_hours(weather, settings.site.timezone)[0][sky.day]]
     sums: dict[str, Array] = {
         name: np.bincount(month, watts, 12) * (weather.step_h / 1000)

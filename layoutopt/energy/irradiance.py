@@ -118,7 +118,7 @@ def poa_irradiance(
 
     poa_shaded = poa_effective = direct + sky_diffuse + ground_diffuse
     if energy.reflection:
-        iam, (sky_iam, ground_iam) = beam_iam(cos_aoi), diffuse_iam(cos_tilt)
+        iam, (sky_iam, ground_iam) = beam_iam(cos_aoi, module.iam), diffuse_iam(cos_tilt, module.iam)
         poa_effective = np.maximum(direct * iam + sky_diffuse * sky_iam + ground_diffuse * ground_iam, 0)
         poa_direct *= iam
     front_usable = poa_effective

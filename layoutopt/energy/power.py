@@ -3,8 +3,9 @@
 import numpy as np
 
 from layoutopt.arrays import Array
-from layoutopt.settings.energy import EnergySettings
 from layoutopt.settings.module import ModuleSettings
+
+Curve = tuple[tuple[float, float], ...]
 
 
 def cell_temp_c(air_c: Array, poa_w_m2: Array, module: ModuleSettings) -> Array:
@@ -17,7 +18,25 @@ def temperature_factor(cell_c: Array, module: ModuleSettings) -> Array:
     return np.maximum(cell_c * module.temp_coefficient + (1 - 25 * module.temp_coefficient), 0)
 
 
-def inverter_output(dc_kw_kwp: Array, energy: EnergySettings) -> Array:
-    """The inverter's output before clipping, in kW per kWp. It loses a + b·p + c·p² of its rating at load p."""
-    (idle, linear, square), ratio = energy.inverter_losses, energy.dc_ac_ratio
-    return np.maximum(dc_kw_kwp * (1 - linear - square * ratio * dc_kw_kwp) - idle / ratio, 0)
+def low_light_factor(poa_w_m2: Array, curve: Curve) -> Array:
+    """Efficiency at this irradiance over that at 1,000 W/m², from `module.low_light`."""
+    points = dict(sorted(({1000.0: 1.0} | dict(curve)).items()))
+    return np.interp(poa_w_m2, list(points), list(points.values()))
+
+
+def inverter_output(
+    dc_kw_kwp: Array, dc_ac_ratio: float, losses: tuple[float, float, float], efficiency: Curve = ()
+) -> Array:
+    """The inverter's output before clipping, in kW per kWp.
+
+    Parameters
+    ----------
+    losses : it loses a + b·p + c·p² of its rating at load p.
+    efficiency : pairs of load and efficiency, in place of those. Output is linear between them, as in PVsyst's files,
+        and beyond either end the efficiency stays.
+    """
+    if efficiency:
+        load, share = np.array([(0.0, 0.0), *efficiency, (100.0, efficiency[-1][1])]).T
+        return np.interp(dc_kw_kwp, load / dc_ac_ratio, load * share / dc_ac_ratio)
+    idle, linear, square = losses
+    return np.maximum(dc_kw_kwp * (1 - linear - square * dc_ac_ratio * dc_kw_kwp) - idle / dc_ac_ratio, 0)

@@ -13,14 +13,13 @@ import shapely
 from layoutopt.arrays import Array
 from layoutopt.designs.edits import Drawing
 from layoutopt.designs.result import Result, Row
-from layoutopt.designs.site import mounts_for
 from layoutopt.designs.survey import survey
 from layoutopt.designs.task import Task
 from layoutopt.designs.update import update_parcel
 from layoutopt.engine.inputs import Sources
 from layoutopt.engine.places import relocated
 from layoutopt.engine.session import Loader, Session
-from layoutopt.equipment.mounts import chosen_mounts
+from layoutopt.equipment.mounts import chosen_mounts, refitted
 from layoutopt.errors import InputError, SettingsError
 from layoutopt.geo.shapes import areas, made_valid
 from layoutopt.io.vector.parcels import Parcels
@@ -39,7 +38,7 @@ from layoutopt.version import __version__
 _log = logging.getLogger("layoutopt")
 # What placed the tables, which an update does not do again.
 _FIXED = {
-    "layout": ("mount", "pitch", "gcr", "tilt", "azimuth", "packing", "offsets", "target_mwp"),
+    "layout": ("mount", "pitch", "gcr", "tilt", "azimuth", "packing", "offsets", "target_mwp", "whole_strings"),
     "roads": ("spacing_m", "perimeter", "lines", "layer", "crs"),
     "input": None,
     "output": None,
@@ -226,14 +225,13 @@ def update_layout(
         task.notes += notes + sources.notes
         sources.add_to(task, index)
         surveyed = survey(task, job, Progress(lambda share, done=index: report(done + share, len(tasks))))  # type: ignore[misc]
-        own = {each.name: each for each in mounts_for(surveyed.site, mounts)} if is_restated else {}
-        if (mount := own.get(row.mount) or contents.mounts.get(row.parcel)) is None or not row.pitch_m > 0:
+        if (mount := contents.mounts.get(row.parcel)) is None or not row.pitch_m > 0:
             raise InputError(
                 f"Parcel {row.parcel} has lost its mount or its pitch in the layout. Design the plant again."
             )
         drawing, is_edited = drawings.of(row.parcel), row.parcel in edited
         if is_restated:  # the other mounts' figures are those of the old settings
-            drawing.layers["options"] = []
+            drawing.layers["options"], mount = [], refitted(mount, settings)
         geometry = Rows(mount, row.tilt_deg, row.azim_deg, row.pitch_m)
         results.append(update_parcel(task, job, surveyed, geometry, drawing, is_edited=is_edited or is_restated))
         if not (is_edited or is_restated):

@@ -61,15 +61,18 @@ def follows_string(name: str, settings: Settings) -> bool:
     return bool(own.strings) and own.tables == usual.tables and is_asked
 
 
-def _of_whole_strings(spec: MountSettings, modules: int, steel_per_module: float | None) -> MountSettings:
-    """With tables of these strings. One that cannot share its modules evenly among its rows is left out."""
+def _whole_strings(spec: MountSettings, modules: int) -> set[int]:
+    """The modules on each table. One that cannot share them evenly among its rows is left out."""
     unit, up = modules * max(_USUAL_STRING // modules, 1), spec.modules_up
-    counts = {strings * unit for strings in spec.strings if strings * unit % up == 0} or {math.lcm(unit, up)}
+    return {strings * unit for strings in spec.strings if strings * unit % up == 0} or {math.lcm(unit, up)}
+
+
+def _resized(spec: MountSettings, counts: set[int]) -> MountSettings:
+    """With tables of these counts of modules. Steel that has a price of its own keeps its price for each module."""
+    prices = [each.structure_cost / each.modules_long for each in spec.tables if each.structure_cost]
     tables = tuple(
-        TableSettings.model_construct(
-            modules_long=count // up, structure_cost=steel_per_module and steel_per_module * count
-        )
-        for count in counts
+        TableSettings.model_construct(modules_long=along, structure_cost=prices[0] * along if prices else None)
+        for along in {max(count // spec.modules_up, 1) for count in counts}
     )
     return spec.model_copy(update={"tables": tables})
 
@@ -114,13 +117,25 @@ def _size_m(stated_m: float | None, count: int, module_m: float, gaps_m: float, 
 
 def build_mount(name: str, settings: Settings, temperatures: DesignTemperatures = MILD_SITE) -> Mount:
     """A built-in mount, or one from the settings, fitted with the settings' module for a site of these extremes."""
+    if not follows_string(name, settings):
+        return _build(name, settings)
+    return _build(
+        name, settings, _whole_strings(_specification(name, settings), string_modules(settings, temperatures))
+    )
+
+
+def refitted(built: Mount, settings: Settings) -> Mount:
+    """A standing mount under new settings. Its tables keep their modules, whatever string the site would now allow."""
+    is_by_string = follows_string(built.name, settings)
+    return _build(built.name, settings, {table.modules for table in built.tables} if is_by_string else None)
+
+
+def _build(name: str, settings: Settings, counts: set[int] | None = None) -> Mount:
+    """With tables of these `counts` of modules, or else with those that the mount lists."""
     spec, module = _specification(name, settings), settings.module
     usual, own = _built_in().get(name, MountSettings()), settings.mounts.get(name)
     has_usual_tables = name in _built_in() and (own is None or own.tables == usual.tables)
-    if by_string := follows_string(name, settings):
-        listed = next((each for each in spec.tables if each.structure_cost), None)
-        per_module = (listed.structure_cost or 0) / listed.modules_long / spec.modules_up if listed else None
-        spec = _of_whole_strings(spec, string_modules(settings, temperatures), per_module)
+    spec = _resized(spec, counts) if counts else spec
     control_cost = spec.control_cost
     if settings.costs.tracker_controller is not None and control_cost == usual.control_cost:
         control_cost = settings.costs.tracker_controller
@@ -141,7 +156,7 @@ def build_mount(name: str, settings: Settings, temperatures: DesignTemperatures 
         piles = table.piles or (max(3, math.ceil(length_m / 9) | 1) if is_tracker else max(2, math.ceil(length_m / 4)))
         modules = spec.modules_up * table.modules_long
         kind = f"{spec.modules_up}{spec.orientation}x{table.modules_long}"
-        if is_tracker and (by_string or _PAPER_TRACKERS.get(kind, (width_m, length_m)) != (width_m, length_m)):
+        if is_tracker and (counts or _PAPER_TRACKERS.get(kind, (width_m, length_m)) != (width_m, length_m)):
             kind += f"-{module.power_w:g}W"  # the bare name means the paper's size
         places = tuple(sorted(table.pile_places or [(pile + 0.5) / piles for pile in range(piles)]))
         if len(set(places)) < len(places):

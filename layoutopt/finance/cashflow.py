@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from layoutopt.arrays import Array
+from layoutopt.finance.equity import EquityFlow, equity_flow
 from layoutopt.settings.money import FinanceSettings
 
 _RATES = np.expm1(np.linspace(np.log(0.02), np.log(50), 400))  # IRRs are sought from −98 % to 4,900 %
@@ -46,9 +47,15 @@ def ageing(finance: FinanceSettings) -> Array:
     return (1 - finance.degradation) ** np.arange(finance.life_years)
 
 
+def is_replacement_year(finance: FinanceSettings) -> Array:
+    """From year 1. New inverters are not bought in the plant's last year."""
+    years = np.arange(1, finance.life_years + 1)
+    return (years % (finance.inverter_life_years or finance.life_years) == 0) & (years < finance.life_years)
+
+
 @dataclass(frozen=True, eq=False)
 class CashFlow:
-    """The whole project, real and before tax. A figure that does not exist is NaN.
+    """The whole project, real and before tax, and the owner's part of it. A figure that does not exist is NaN.
 
     The investment is paid in year 0 and energy comes from year 1, as NREL's definition of LCOE has it.
     """
@@ -59,6 +66,12 @@ class CashFlow:
     income: Array
     """From year 1."""
     finance: FinanceSettings
+    replacement_cost: Array | float = 0.0
+    """Of one new set of inverters."""
+
+    @cached_property
+    def _replacements(self) -> Array:
+        return np.reshape(self.replacement_cost, (-1, 1)) * is_replacement_year(self.finance)
 
     @cached_property
     def _discount(self) -> Array:
@@ -66,7 +79,7 @@ class CashFlow:
 
     @cached_property
     def _costs(self) -> Array:
-        return np.column_stack([self.capex, np.broadcast_to(self.yearly_cost[:, None], self.income.shape)])
+        return np.column_stack([self.capex, self.yearly_cost[:, None] + self._replacements])
 
     @cached_property
     def _net(self) -> Array:
@@ -104,8 +117,33 @@ class CashFlow:
     def ben_cost(self) -> Array:
         return ratio(self.present_income, self._costs @ self._discount)
 
+    @cached_property
+    def equity(self) -> EquityFlow:
+        return equity_flow(self.capex, self.income - self.yearly_cost[:, None], self._replacements, self.finance)
+
+    @property
+    def equity_irr(self) -> Array:
+        """Nominal, after tax and debt."""
+        return _irr(self.equity.net) if self.finance.is_financed else self.irr
+
+    @property
+    def equity_npv(self) -> Array:
+        """At the discount rate with inflation added."""
+        return self.equity.net @ (
+            self._discount * (1 + self.finance.inflation) ** -np.arange(len(self._discount) * 1.0)
+        )
+
+    @property
+    def min_dscr(self) -> Array:
+        return self.equity.min_dscr
+
+    def _equity_columns(self, candidate: int) -> dict[str, Array]:
+        names = ("ebitda", "interest", "principal", "depreciation", "tax")
+        columns = {name: np.append(0, getattr(self.equity, name)[candidate]) for name in names}
+        return columns | {"equity": self.equity.net[candidate], "dscr": np.append(np.nan, self.equity.dscr[candidate])}
+
     def table(self, candidate: int = 0) -> pd.DataFrame:
-        """One plant's years, from 0."""
+        """One plant's years, from 0. With tax, debt or inflation, the owner's nominal flows follow `npv`."""
         net = self._net[candidate]
         columns = {
             "energy_mwh": np.append(0, self.first_mwh[candidate] * ageing(self.finance)),
@@ -116,4 +154,6 @@ class CashFlow:
             "discounted": net * self._discount,
             "npv": (net * self._discount).cumsum(),
         }
+        if self.finance.is_financed:
+            columns |= self._equity_columns(candidate)
         return pd.DataFrame(columns, index=pd.Index(np.arange(len(net)), name="year"))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from layoutopt.arrays import Array
 from layoutopt.finance.cashflow import CashFlow, ageing, ratio
-from layoutopt.finance.costs import cost_lines, module_count, yearly_cost
+from layoutopt.finance.costs import cost_lines, inverter_kva, module_count, yearly_cost
 from layoutopt.model.costs import CostLine
 from layoutopt.model.mount import Mount
 from layoutopt.model.note import Note, note
@@ -77,6 +77,10 @@ class Appraisal:
     def dc_kwp(self) -> Array:
         return self.modules * self.settings.module.power_w / 1000
 
+    @property
+    def ac_kva(self) -> Array:
+        return inverter_kva(self.dc_kwp, self.settings, self.works)
+
     @cached_property
     def lines(self) -> list[CostLine]:
         return cost_lines(self.mount, self.counts, self.land_m2, self.settings, self.works)
@@ -89,7 +93,8 @@ class Appraisal:
     def cash_flow(self) -> CashFlow:
         finance, running = self.settings.finance, yearly_cost(self.capex, self.dc_kwp, self.land_m2, self.settings)
         income = self.sales.income(self.dc_kwp[:, None] * ageing(finance))
-        return CashFlow(self.capex, running, self.energy_mwh, income, finance)
+        replacement = self.ac_kva * self.settings.costs.inverter_replacement_per_kva
+        return CashFlow(self.capex, running, self.energy_mwh, income, finance, replacement)
 
     @property
     def kwh_kwp(self) -> Array:

@@ -187,9 +187,14 @@ class Contents:
         return found
 
     def cash_flow(self, parcel: str) -> pd.DataFrame:
+        return self.flows(parcel).table()
+
+    def flows(self, parcel: str) -> CashFlow:
         details, parcels = self.details(parcel), self.layer("parcels")
         row = parcels[parcels["parcel"] == parcel].iloc[0]
         capex, yearly_cost, first_mwh, income = (
             np.array([value]) for value in (row["capex"], details["yearly_cost"], row["energy_mwh"], details["income"])
         )
-        return CashFlow(capex, yearly_cost, first_mwh, income, self.info.settings.finance).table()
+        return CashFlow(
+            capex, yearly_cost, first_mwh, income, self.info.settings.finance, details.get("replacement_cost", 0.0)
+        )

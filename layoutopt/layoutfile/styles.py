@@ -1,7 +1,7 @@
 """How QGIS draws each layer when it opens a layout file."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from layoutopt.layoutfile.info import Info
@@ -110,9 +110,9 @@ def _qml(renderer: Element, labeling: Element | None = None) -> str:
     return tostring(root, encoding="unicode")
 
 
-def layer_styles(info: Info) -> dict[str, str]:
-    """The QML of each layer that has a style."""
-    kinds = dict.fromkeys(table.kind for mount in info.mounts.values() for table in mount.tables)
+def layer_styles(info: Info, laid_kinds: Sequence[str] = ()) -> dict[str, str]:
+    """The QML of each layer that has a style. The kinds of table are those given, or else the mounts'."""
+    kinds = dict.fromkeys(laid_kinds or [table.kind for mount in info.mounts.values() for table in mount.tables])
     tables = {kind: (kind, _fill(colour)) for kind, colour in zip(kinds, itertools.cycle(_TABLE_COLOURS))}
     parcels = {status: (label, _fill(_NONE, colour, 0.5, "no")) for status, (label, colour) in _OUTLINES.items()}
     notes = {severity: (severity.title(), _marker(colour, size_mm)) for severity, (colour, size_mm) in _MARKS.items()}

@@ -22,7 +22,7 @@ from layoutopt.layoutfile.backup import copy_database, keep_edits
 from layoutopt.layoutfile.contents import Contents, Declared
 from layoutopt.layoutfile.frames import Frames
 from layoutopt.layoutfile.graft import graft, layers_in
-from layoutopt.layoutfile.info import Info, entries_of, opened, quoted
+from layoutopt.layoutfile.info import Info, entries_of, opened, quoted, read_info
 from layoutopt.layoutfile.schema import COLUMNS, GEOMETRY, INFO_TABLE
 from layoutopt.layoutfile.styles import layer_styles
 
@@ -192,6 +192,18 @@ class Writer:
         database.execute(f"INSERT INTO main.{quoted(name)} ({names}) SELECT * FROM temp.waiting")
         database.execute("DROP TABLE temp.waiting")
 
+    def _style_laid_kinds(self) -> None:
+        """Where tables follow the string, which kinds there are is known only at the end."""
+        info = read_info(self.path)
+        if info.settings.output.summary_only:
+            return
+        usual = {table.kind for mount in info.mounts.values() for table in mount.tables}
+        with opened(self.path) as database, database:
+            query = "SELECT kind FROM tables WHERE kind IS NOT NULL GROUP BY kind ORDER BY MAX(modules) DESC, kind"
+            if set(kinds := [kind for (kind,) in database.execute(query)]) - usual:
+                qml = layer_styles(info, kinds)["tables"]
+                database.execute("UPDATE layer_styles SET styleQML = ? WHERE f_table_name = 'tables'", [qml])
+
     def finish(self, source: Path | None = None) -> None:
         """Put the layers into the output, beside any that are not ours.
 
@@ -199,6 +211,7 @@ class Writer:
         """
         with self._explained("Close the program that is writing to it. --resume then finishes at once."):
             check_output(self.output, [])
+            self._style_laid_kinds()
             if source and not self.output.exists():
                 scratch = self.path.with_name(f".{self.path.name}")
                 try:

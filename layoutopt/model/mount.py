@@ -1,6 +1,7 @@
 """Mounts, their tables, and the geometry of their rows."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -103,3 +104,11 @@ class Rows:
     @property
     def bearing_deg(self) -> float:
         return self.mount.row_bearing_deg(self.azimuth_deg)
+
+
+def tilt_line(mounts: Sequence[Mount], tilts_deg: Iterable[float]) -> tuple[str, list[str]]:
+    """The heading and the cells of a comparison's line. A tracker has no tilt, and shows its range of rotation."""
+    trackers = [mount.is_tracker for mount in mounts]
+    heading = "Rotation" if all(trackers) else "Tilt or rotation" if any(trackers) else "Tilt"
+    pairs = zip(mounts, tilts_deg, strict=True)
+    return f"{heading}, °", [f"±{each.max_angle_deg:g}" if each.is_tracker else f"{tilt:.1f}" for each, tilt in pairs]

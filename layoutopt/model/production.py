@@ -40,3 +40,8 @@ class Yield:
     """kWh per kWp in each step of `Sky.day`."""
     losses: tuple[tuple[str, float], ...]
     """The chain from the sky to the grid, as labels and factors: `ghi` times all of them is `kwh_kwp`."""
+
+    @property
+    def pr(self) -> float:
+        """The performance ratio of IEC 61724-1, on the front side's irradiation. The rear's gain is part of it."""
+        return self.kwh_kwp / self.poa_nominal if self.poa_nominal else float("nan")

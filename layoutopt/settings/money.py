@@ -77,6 +77,11 @@ class FinanceSettings(Section):
     debt_rate: float = setting(0.05, "Its nominal interest rate: 0.05 is 5 %.", ge=0, le=0.9)
     debt_years: int = setting(18, "It is repaid in this many equal yearly sums, from year 1.", ge=1, le=100)
 
+    @property
+    def is_financed(self) -> bool:
+        """Whether the owner's cash flow differs from the project's."""
+        return bool(self.inflation or self.tax_rate or self.debt_share)
+
     @model_validator(mode="after")
     def _repaid_in_time(self) -> Self:
         if self.debt_share and self.debt_years > self.life_years:

@@ -93,9 +93,9 @@ class Rectangle:
         geometry = ArrayGeometry(row_length_m, 1 / row_count, *self._slopes(rows))
         total_m, counts = _total_length_m(rows, settings), np.zeros(len(mount.tables))
         counts[0] = total_m / mount.tables[0].length_m * mount.sides
-        return Trial(
-            rows, counts, total_m * rows.pitch_m, self._market.sales(annual(self._sky, lit, settings, geometry))
-        )
+        dc_kwp = counts[0] * mount.tables[0].modules * settings.module.power_w / 1000
+        year = annual(self._sky, lit, settings, geometry, dc_kwp=dc_kwp)
+        return Trial(rows, counts, total_m * rows.pitch_m, self._market.sales(year))
 
     def _rows_at(self, place: Array) -> Rows:
         """The rows at a place in the unit cube, whose sides span the limits of what is sought."""

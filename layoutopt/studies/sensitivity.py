@@ -36,6 +36,7 @@ def _usual_ranges(settings: Settings, best: Rows) -> dict[str, tuple[float, floa
     if objective not in ("energy", "modules"):
         modules = "costs.module_per_w" if settings.module.price is None else "module.price"
         factors |= {modules: (0.7, 1.3), "costs.plant_per_kwp": (0.7, 1.3), "costs.land_per_m2": (0.5, 2)}
+        factors |= {"costs.grid_per_kva": (0.5, 2), "costs.mounting_per_module": (0.7, 1.3)}
         factors |= {"costs.rent_per_m2": (0.5, 2)} if objective != "yield-per-cost" else {}
     if objective in _BY_PRICE:
         factors["finance.tariff"] = (0.7, 1.3)

@@ -27,6 +27,8 @@ _INPUTS = {
     "module.price": "Price of modules",
     "costs.structure_per_m2": "Price of structure",
     "costs.plant_per_kwp": "Rest of the plant",
+    "costs.grid_per_kva": "Grid connection",
+    "costs.mounting_per_module": "Mounting labour",
     "costs.land_per_m2": "Price of land",
     "costs.rent_per_m2": "Rent of land",
     "finance.discount_rate": "Discount rate",

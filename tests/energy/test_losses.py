@@ -143,6 +143,8 @@ def test_two_real_files_give_sams_energy(shared, mount, sams):
     same += ["energy.first_year_loss=0", "energy.dc_ac_ratio=1.3055"]
     rows = {"gcr": 0.35} if mount == "tracker-1v" else {"gcr": 0.45, "tilt": 25}
     weather = pvlib.__path__[0] + "/data/723170TYA.CSV"
-    found = layoutopt.simulate(preset="utility", module=pan, inverter=ond, weather=weather, mount=mount, set=same, **rows)
+    found = layoutopt.simulate(
+        preset="utility", module=pan, inverter=ond, weather=weather, mount=mount, set=same, **rows
+    )
     assert (found.module_w, found.inverter_kw) == (550, 250)
     assert (found.kwh_kwp, found.kwh_kwp) == pytest.approx(sams, rel=0.02)

@@ -71,7 +71,10 @@ class Candidate:
 
     @cached_property
     def energy(self) -> Yield:
-        return annual(self.plot.site.sky, self.rows, self.plot.site.settings, self.geometry)
+        site, modules = self.plot.site, int(self.placed.counts @ self.placed.stock.modules)
+        return annual(
+            site.sky, self.rows, site.settings, self.geometry, dc_kwp=modules * site.settings.module.power_w / 1000
+        )
 
     @cached_property
     def sales(self) -> Sales:
