@@ -139,7 +139,7 @@ def test_energy(run, tmp_path):
     hours = pd.read_csv(tmp_path / "hours.csv")
     assert (len(hours), hours["kwh_kwp"].sum()) == (8760, pytest.approx(found["kwh_kwp"]))
     assert {"backtracking", "tracking", "night"} <= set(hours["mode"])
-    assert run("energy", *site)[1].rstrip().endswith(f"{found['kwh_kwp']:.1f}")
+    assert f"{found['kwh_kwp']:.1f}\n\nPerformance ratio {found['pr']:.1%}" in run("energy", *site)[1]
 
 
 def test_the_output_of_init_is_a_settings_file(run, tmp_path):

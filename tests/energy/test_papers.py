@@ -25,7 +25,7 @@ def paper_plant(free=0.383, length=20, front=0.0, tilt=20, azimuth=180, **energy
 )
 def test_shaded_share_of_equation_4(length, turn, elevation, shaded):
     light = paper_plant(length=length, albedo=0).modules(moments(direction(90 - elevation, 180 + turn), dni=800))
-    assert 1 - light.shaded / light.nominal == pytest.approx(shaded, abs=5e-5)
+    assert 1 - light.poa_shaded / light.poa_nominal == pytest.approx(shaded, abs=5e-5)
 
 
 def test_sky_view_of_equation_5():
