@@ -22,7 +22,7 @@ from layoutopt.layoutfile.writer import Writer, check_output
 from layoutopt.progress import Report
 
 _log = logging.getLogger("layoutopt")
-_FLUSH_S = 1.0
+_FLUSH_S = 2.0
 _FLUSH_TABLES = 50_000
 
 
@@ -41,7 +41,7 @@ class Running:
 
 
 def _chunks(inputs: Inputs, start: int, running: Running, cluster: ClusterPool | None) -> Generator[Frames, None, None]:
-    """The layers of the parcels from `start` on, about a second's work at a time."""
+    """The layers of the parcels from `start` on, about two seconds' work at a time."""
     import loky
 
     job, progress = inputs.job, running.progress or (lambda done, total: None)

@@ -20,10 +20,14 @@ Frames = dict[str, pd.DataFrame]
 
 def _frame(name: str, values: Row, settings: Settings, crs: pyproj.CRS) -> pd.DataFrame:
     count, kinds = len(values.get("parcel", ())), columns_of(name, settings)
-    frame = pd.DataFrame({key: pd.Series(values.get(key, [None] * count), dtype=kind) for key, kind in kinds.items()})
+    columns: Row = {key: np.asarray(values.get(key, [None] * count), kind) for key, kind in kinds.items()}
+    index = pd.RangeIndex(count)
+    columns |= {key: pd.Series(columns[key], index, object) for key in kinds if kinds[key] == "object"}
     if name not in GEOMETRY:
-        return frame
-    return gpd.GeoDataFrame(frame, geometry=gpd.GeoSeries(values.get("geometry", []), crs=crs))
+        return pd.DataFrame(columns, index, copy=False)
+    shapes = np.empty(count, object)
+    shapes[:] = values.get("geometry", [])
+    return gpd.GeoDataFrame(columns, index=index, geometry=gpd.array.from_shapely(shapes, crs), copy=False)
 
 
 def frame_of(name: str, rows: Iterable[Row], settings: Settings, crs: pyproj.CRS) -> pd.DataFrame:

@@ -74,7 +74,10 @@ def _cells(column: pd.Series) -> list[Any]:
         zone = "Z" if column.dt.tz else ""
         moments = column.dt.tz_convert("UTC") if zone else column
         column = moments.dt.strftime("%Y-%m-%dT%H:%M:%S.%f").astype("string").str[:-3] + zone
-    return column.astype(object).where(column.notna(), None).tolist()
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iufb":  # SQLite stores NaN as NULL
+        return column.to_numpy().tolist()
+    cells = column.to_numpy(object)
+    return np.where(pd.isna(cells), None, cells).tolist()  # type: ignore[call-overload]
 
 
 def _style_table(info: Info, names: list[str]) -> pd.DataFrame:
