@@ -56,7 +56,12 @@ class Layout:
 
     @property
     def roads(self) -> gpd.GeoDataFrame:
+        """The roads' surfaces. They may be edited as the tables are."""
         return self._contents.layer("roads")
+
+    @roads.setter
+    def roads(self, edited: gpd.GeoDataFrame) -> None:
+        self._contents.put("roads", edited)
 
     @property
     def fence(self) -> gpd.GeoDataFrame:

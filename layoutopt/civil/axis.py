@@ -84,7 +84,8 @@ def least_earthwork(
     def volume(b: Array) -> Array:
         # Each max(x, 0) is (|x| + x) / 2, and the plain terms do not depend on the line.
         parted = np.partition(bounds_m - b[:, None] * places, middle, axis=1)
-        return parted[:, middle:].sum(axis=1) - parted[:, :middle].sum(axis=1)
+        ties = _TILT_WEIGHT_M * np.abs(b - (slopes[0] + slopes[1]) / 2)  # so that rounding cannot move the best
+        return parted[:, middle:].sum(axis=1) - parted[:, :middle].sum(axis=1) + ties
 
     b = _least(volume, *slopes, 22)
     return np.median(bounds_m - b[:, None] * places, axis=1), b

@@ -1,6 +1,7 @@
 """The ground after grading: the natural surface, and a change to it on a fine grid along the rows."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -15,6 +16,38 @@ _GROUP_M = 100.0  # patches that are farther apart than this have grids of their
 _LEAST_M = 1e-3
 
 
+class Change(NamedTuple):
+    """A change of height at the nodes of a grid that runs with the rows. Fill is positive, and cut negative."""
+
+    turn: Array
+    corner: Array
+    change_m: Array
+
+    def cells(self, east: Array, north: Array) -> tuple[Array, Array, Array, Array]:
+        """Which points are on the grid, and for those the first node of their cell and their place in it."""
+        (cos, sin), (rows, columns) = self.turn[0], self.change_m.shape
+        column, row = (
+            (east * cos - north * sin - self.corner[0]) / CELL_M,
+            (east * sin + north * cos - self.corner[1]) / CELL_M,
+        )
+        inside = (column >= 1) & (column < columns - 2) & (row >= 1) & (row < rows - 2)
+        column, row = column[inside], row[inside]
+        return inside, row.astype(np.intp) * columns + column.astype(np.intp), column % 1, row % 1
+
+    def at(self, east: Array, north: Array) -> Array:
+        found, width, (inside, node, across, up) = np.zeros(east.shape), self.change_m.shape[1], self.cells(east, north)
+        a, b, c, d = (self.change_m.ravel()[node + step] for step in (0, 1, width, width + 1))
+        found[inside] = (a + (b - a) * across) * (1 - up) + (c + (d - c) * across) * up
+        return found
+
+    def nodes(self) -> Array:
+        """East and north of those that are changed, and of those next to them."""
+        from scipy import ndimage
+
+        near = ndimage.binary_dilation(self.change_m != 0, np.ones((3, 3), bool))
+        return (self.corner + np.argwhere(near)[:, ::-1] * CELL_M) @ self.turn.T
+
+
 class _Patch:
     """A grid of nodes, each with its change of height and the bounds on that."""
 
@@ -25,13 +58,6 @@ class _Patch:
         self.shape = math.ceil((top - bottom) / CELL_M) + 3, math.ceil((right - left) / CELL_M) + 3
         self.low_m, self.high_m = (np.full(math.prod(self.shape), bound, np.float32) for bound in (-np.inf, np.inf))
         self.change_m = np.zeros(math.prod(self.shape), np.float32)
-
-    def cells(self, x: Array, y: Array) -> tuple[Array, Array, Array, Array]:
-        """Which points are on the grid, and for those the first node of their cell and their place in it."""
-        column, row = (x - self.corner[0]) / CELL_M, (y - self.corner[1]) / CELL_M
-        inside = (column >= 1) & (column < self.shape[1] - 2) & (row >= 1) & (row < self.shape[0] - 2)
-        column, row = column[inside], row[inside]
-        return inside, row.astype(np.intp) * self.shape[1] + column.astype(np.intp), column % 1, row % 1
 
     def run_out(self, depth_m: Array, side_slope: float) -> Array:
         """Depths that fall away from the given ones at the side slope."""
@@ -60,14 +86,10 @@ class FinishedGround:
             boxes = joined
         self._patches = [_Patch(box) for box in shapely.buffer(boxes, -_GROUP_M / 2, join_style="mitre")]
 
-    def _turned(self, east: Array, north: Array) -> tuple[Array, Array]:
-        (cos, sin), _ = self._turn
-        return east * cos - north * sin, east * sin + north * cos
-
     def bound(self, east: Array, north: Array, low_m: Array, high_m: Array) -> None:
         """The ground at these points must rise by at least `low_m`, and by at most `high_m`."""
-        for patch in self._patches:
-            inside, node, _, _ = patch.cells(*self._turned(east, north))
+        for patch, change in zip(self._patches, self.changes, strict=True):
+            inside, node, _, _ = change.cells(east, north)
             for step in (0, 1, patch.shape[1], patch.shape[1] + 1):
                 np.fmax.at(patch.low_m, node + step, low_m[inside].astype(np.float32))
                 np.fmin.at(patch.high_m, node + step, high_m[inside].astype(np.float32))
@@ -88,17 +110,12 @@ class FinishedGround:
             ]
             patch.change_m[moved] = change_m[moved]
 
-    def change_m(self, east: Array, north: Array) -> Array:
-        """Fill is positive, and cut negative."""
-        found, (x, y) = np.zeros(east.shape), self._turned(east, north)
-        for patch in self._patches:
-            inside, node, across, up = patch.cells(x, y)
-            a, b, c, d = (patch.change_m[node + step] for step in (0, 1, patch.shape[1], patch.shape[1] + 1))
-            found[inside] += (a + (b - a) * across) * (1 - up) + (c + (d - c) * across) * up
-        return found
+    @property
+    def changes(self) -> list[Change]:
+        return [Change(self._turn, patch.corner, patch.change_m.reshape(patch.shape)) for patch in self._patches]
 
     def height_m(self, east: Array, north: Array) -> Array:
-        return self.natural.height_m(east, north) + self.change_m(east, north)
+        return self.natural.height_m(east, north) + sum(change.at(east, north) for change in self.changes)
 
     def areas(self) -> tuple[GradedArea, ...]:
         """Each connected piece of earthwork, in the site frame."""

@@ -13,8 +13,8 @@ from layoutopt.model.ground import Surface
 
 AZIMUTHS = 72
 _NEAR_M = 300.0  # the ground beyond this looks alike from tables that stand near each other
-_NEAR_STEP, _FAR_STEP = 1.2, 1.04
-_FAR_EYES, _QUICK_EYES = 60, 800
+_NEAR_STEP, _FAR_STEP = 1.2, 1.015
+_FAR_EYES, _QUICK_EYES = 40, 800
 _MASK_CELLS = 40_000
 _PLACES = np.array([-1, 0, 1]) / 3
 

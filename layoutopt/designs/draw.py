@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 
 from layoutopt.civil.probing import Probe
+from layoutopt.civil.stored import packed
 from layoutopt.designs import describe
 from layoutopt.designs.evaluate import Evaluation
 from layoutopt.designs.projector import Projector
-from layoutopt.designs.result import Result, Row
+from layoutopt.designs.result import SURFACES, Result, Row
 from layoutopt.designs.survey import Survey
 from layoutopt.designs.task import Job, Task
 from layoutopt.geo.shapes import areas, made_valid, turned, turning
@@ -190,6 +191,8 @@ def result_of(
                     else columns["geometry"]
                 )
                 result.columns[name] = columns | {"geometry": shapely.transform(shapes, projector.points)}
+        if is_built and found.earthworks and task.tiles:
+            result.rows[SURFACES] = [{"ground": packed(task.tiles, found.earthworks.finished)}]
         if is_built and found.standing:
             result.columns["piles"] = _pile_columns(found)
     return result

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, NotRequired, TypedDict
 
 Row = dict[str, Any]
+SURFACES = "layoutopt_surfaces"
+"""The layer that holds each graded parcel's finished ground."""
 
 
 class Details(TypedDict):

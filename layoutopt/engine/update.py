@@ -261,7 +261,7 @@ def _keep_comparisons(result: Result, contents: Contents) -> None:
 
 def current(contents: Contents, parcels: Collection[str] | None = None) -> Contents:
     """The layout itself, or if it was edited since it was evaluated, the edited one evaluated in memory."""
-    if not (edited := contents.edited()) or contents.info.settings.output.summary_only:
+    if contents.info.settings.output.summary_only or not (edited := contents.edited()):
         return contents
     with Session() as session:
         loader = Loader(session)

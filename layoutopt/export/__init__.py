@@ -45,7 +45,7 @@ def export(
     contents: "Contents", formats: Iterable[str], folder: Path, stem: str, out_crs: str | None = None
 ) -> list[Path]:
     """Write the formats into a folder, all or none of them, and give the files' paths. Each name starts with `stem`."""
-    from layoutopt.export import notes
+    from layoutopt.export import notes, surface
     from layoutopt.export.package import Package
     from layoutopt.geo.crs import parse_crs
 
@@ -56,6 +56,8 @@ def export(
         for name in names:
             module = importlib.import_module(f"{__name__}.{name}")
             module.write(package if name in FOR_BUILDING else contents, scratch, stem)
+        if {"shp", "dxf", "csv"} & set(names):  # the piles' levels are those of the finished ground
+            surface.write(package, scratch, stem)
     faults = contents.layer("notes").query("severity == 'error' and step == 'edit'")["text"]
     if len(faults):
         more = f", and {len(faults) - 1:,} more in the notes layer" * (len(faults) > 1)

@@ -74,8 +74,9 @@ def digests(frames: Frames, settings: Settings) -> dict[str, str]:
         for parcel, rows in frame.groupby(frame["parcel"].fillna("").to_numpy(object), sort=False).indices.items():
             own = sums.setdefault(str(parcel), hashlib.sha256())
             own.update(table[rows].tobytes() + "".join(map(str, words[rows])).encode(errors="replace"))
-            for run in np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1):
-                own.update(points[ends[run[0]] - sizes[run[0]] : ends[run[-1]]] + 0.0)
+            is_run = rows[-1] - rows[0] == len(rows) - 1
+            for first, last in [(rows[0], rows[-1])] if is_run else zip(rows, rows, strict=True):
+                own.update(points[ends[first] - sizes[first] : ends[last]] + 0.0)
     return {parcel: own.hexdigest()[:24] for parcel, own in sums.items()}
 
 

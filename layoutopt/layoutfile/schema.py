@@ -1,5 +1,6 @@
 """The layers of a layout file, and their columns. docs/layout-file.md explains each."""
 
+from layoutopt.designs.result import SURFACES
 from layoutopt.settings import Settings
 
 INFO_TABLE = "layoutopt_info"
@@ -51,6 +52,7 @@ COLUMNS = {
     | _typed("object", "group kind"),
     "options": _PARCEL | _PLANT | _FIGURES | _MORE_FIGURES | {"chosen": "bool", "message": "object"} | _LATER_FIGURES,
     "details": _typed("object", "parcel json"),
+    SURFACES: _typed("object", "parcel ground"),
     DIGESTS: _typed("object", "parcel digest"),
 }
 TERRAIN_COLUMNS = (
@@ -93,6 +95,8 @@ def layer_names(settings: Settings) -> list[str]:
         names += ["tables", "usable"] + ["roads"] * bool(roads.spacing_m or roads.perimeter or roads.lines or is_wired)
         names += [*WORKS[:1] * settings.fence.enabled, *WORKS[1:] * is_wired]
         names += ["exclusions"] * bool(settings.exclude or settings.input.inner_polygons == "exclude")
-        names += ["lost", "contours", "piles"] * bool(terrain.dem) + ["grading"] * bool(terrain.dem and terrain.grading)
+        names += ["lost", "contours", "piles"] * bool(terrain.dem) + ["grading", SURFACES] * bool(
+            terrain.dem and terrain.grading
+        )
     names += ["owners"] * bool(settings.input.merge or settings.input.merge_by)
     return [*names, "notes", "costs", "options", "details", DIGESTS]

@@ -4,7 +4,7 @@ from typing import Any
 
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.model.mount import Rows
-from layoutopt.report import canvas, comparison, facts, headline, money, periods, production, section
+from layoutopt.report import canvas, comparison, facts, ground, headline, money, periods, production, section
 from layoutopt.report.notes import notes
 from layoutopt.report.scene import scene_of
 
@@ -29,6 +29,7 @@ def _plant(contents: Contents, row: Any) -> dict[str, Any]:
         ],
         "sun": sun,
         "section": section.section_chart(rows, sun, settings),
+        "ground": ground.ground_values(contents, row, details, mount),
         "losses": production.loss_grid(details),
         "investment": money.investment_grid(details, row["dc_kwp"], currency),
         "cash_chart": money.cash_chart(flows, currency),

@@ -8,6 +8,8 @@ import shapely
 from layoutopt import Layout
 from layoutopt.export import html
 from layoutopt.layoutfile.contents import Contents
+from layoutopt.layoutfile.frames import digests
+from layoutopt.layoutfile.schema import DIGESTS
 from layoutopt.report.pages import COLOURS
 from tests.report.layouts import NAMES, batch, design, field, plant
 
@@ -155,6 +157,7 @@ def test_sixty_thousand_parcels_come_a_page_at_a_time(open_page, tmp_path):
                 index % 300 / 50, 40 + index / 2e4, index % 300 / 50 + 0.01, 40.01 + index / 2e4
             )
         frames[name] = pd.concat([frames[name], copies], ignore_index=True)
+    frames[DIGESTS] = pd.DataFrame(digests(frames, contents.info.settings).items(), columns=["parcel", "digest"])
     path = export(Layout(Contents(contents.info, frames)), tmp_path)
     assert path.stat().st_size < 7e6
     page = open_page(path)
