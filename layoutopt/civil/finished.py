@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.geo.shapes import areas, turned, turning
+from layoutopt.geo.shapes import areas, made_valid, turned, turning
 from layoutopt.model.ground import GradedArea, Surface
-from layoutopt.site.relief import mask_outline
 
 CELL_M = 1.0
 _GROUP_M = 100.0  # patches that are farther apart than this have grids of their own
 _LEAST_M = 1e-3
+_QUARTERS = np.array([[9, 3, 3, 1], [3, 9, 1, 3], [3, 1, 9, 3], [1, 3, 3, 9]]) / 16
 
 
 class Change(NamedTuple):
@@ -119,23 +119,22 @@ class FinishedGround:
 
     def areas(self) -> tuple[GradedArea, ...]:
         """Each connected piece of earthwork, in the site frame."""
+        from rasterio import Affine, features
         from scipy import ndimage
 
         found = []
-        for patch in self._patches:
-            change_m = patch.change_m.reshape(patch.shape).astype(float)
-            corners = np.array([change_m[:-1, :-1], change_m[:-1, 1:], change_m[1:, :-1], change_m[1:, 1:]])
-            labels, _ = ndimage.label(corners.any(axis=0))
-            for label, (rows, columns) in enumerate(ndimage.find_objects(labels), 1):
-                own = labels[rows, columns] == label
-                # At the middle of each quarter of a cell, so that cut and fill that meet in one do not cancel.
-                quarters_m = (
-                    np.array([[9, 3, 3, 1], [3, 9, 1, 3], [3, 1, 9, 3], [1, 3, 3, 9]])
-                    @ corners[:, rows, columns][:, own]
-                    / 16
-                )
-                corner = patch.corner + np.array([columns.start, rows.start]) * CELL_M
-                area = shapely.affinity.affine_transform(mask_outline(own), [CELL_M, 0, 0, CELL_M, *corner])
-                cut_m3, fill_m3 = (float(np.maximum(sign * quarters_m, 0).sum()) * CELL_M**2 / 4 for sign in (-1, 1))
-                found.append(GradedArea(areas(turned(area, self._turn.T)), cut_m3, fill_m3))
+        for _, corner, change_m in self.changes:
+            moved = change_m != 0
+            labels, count = ndimage.label(moved[:-1, :-1] | moved[:-1, 1:] | moved[1:, :-1] | moved[1:, 1:])
+            row, column = np.nonzero(labels)
+            # At the middle of each quarter of a cell, so that cut and fill that meet in one do not cancel.
+            quarters_m = _QUARTERS @ [change_m[row + up, column + across] for up in (0, 1) for across in (0, 1)]
+            cut_m3, fill_m3 = (
+                np.bincount(labels[row, column], np.maximum(sign * quarters_m, 0).mean(axis=0), count + 1) * CELL_M**2
+                for sign in (-1, 1)
+            )
+            grid = Affine(CELL_M, 0, corner[0], 0, CELL_M, corner[1])
+            for shape, label in features.shapes(labels, labels > 0, transform=grid):
+                area = areas(turned(made_valid(shapely.geometry.shape(shape)), self._turn.T))
+                found.append(GradedArea(area, float(cut_m3[int(label)]), float(fill_m3[int(label)])))
         return tuple(found)

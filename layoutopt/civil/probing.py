@@ -13,10 +13,11 @@ from layoutopt.model.ground import LIMITS, Surface
 from layoutopt.model.mount import Mount
 from layoutopt.site.relief import mask_outline
 
-_BATCH = 1024  # tables at a time: larger arrays leave the cache, and are mapped afresh each time
+_BATCH = 2048  # tables at a time: larger arrays leave the cache, and are mapped afresh each time
 _BLOCK = 128  # samples of a row in which tables share one look at the ground
 _POOL = 8  # samples of an edge that count as their worst, where the axis must be tilted
 _MARGIN_M = 0.015  # beyond that of the full check, so that whatever passes here passes there
+_ROUNDING_M = 1e-5
 _LOSS_CELL_M = 3.0
 _LOSS_CELLS = 150_000
 
@@ -51,19 +52,24 @@ class Probe:
         places = self._places(starts.real, starts.imag * _BLOCK * EDGE_STEP_M)
         along_m = np.arange(_BLOCK + count) * EDGE_STEP_M
         touching_m = np.max([places.ground_m(sense * edge_x, along_m) + drop for edge_x, drop in profile.edges], axis=0)
-        windows = np.lib.stride_tricks.sliding_window_view(touching_m, count, axis=1)[which, first]
+        base_m = np.nan_to_num(touching_m[:, :1])  # from there, single precision is enough, and twice as quick
+        windows = np.lib.stride_tricks.sliding_window_view((touching_m - base_m).astype(np.float32), count, axis=1)
 
-        edge_y = ((block * _BLOCK + first) * EDGE_STEP_M - y)[:, None] + along_m[:count]
+        first_y, along_m = (block * _BLOCK + first) * EDGE_STEP_M - y, along_m[:count]
         margin_m = min(EDGE_MARGIN_M + _MARGIN_M, (mount.clearance_m - profile.clearance_m) / 2)
         leaning_m = profile.edges[0][1] * (np.hypot(1, line.along) - 1)
         spare_m = line.level_m + profile.post_m - leaning_m - profile.short_of_limit_m(line.steepest_across)
-        lack_m = windows - line.along[:, None] * edge_y - (spare_m - profile.clearance_m - margin_m)[:, None]
-        lack_m[np.abs(edge_y) > half_m + EDGE_STEP_M] = -mount.pile_tolerance_m
+        allowed_m = spare_m - profile.clearance_m - margin_m - base_m[which, 0] + line.along * first_y
+        above_m = windows[which, first]
+        above_m -= np.multiply.outer(line.along.astype(np.float32), along_m.astype(np.float32))
+        beyond = first_y[:, None] + along_m[-_POOL - 2 :] > half_m + EDGE_STEP_M
+        above_m[:, -_POOL - 2 :][beyond] = -np.inf
         extra_m = line.level_m[:, None] + line.along[:, None] * line.piles_y - line.grounds_m
-        play_m, worst_m = mount.pile_tolerance_m - _MARGIN_M, lack_m.max(axis=1)
-        fails = ~((worst_m <= 1e-6) | (worst_m <= play_m - extra_m.max(axis=1)))
+        play_m, worst_m = mount.pile_tolerance_m - _MARGIN_M, above_m.max(axis=1) - allowed_m
+        fails = ~((worst_m <= _ROUNDING_M) | (worst_m <= play_m - extra_m.max(axis=1)))
         if len(own := np.flatnonzero(fails & (worst_m < 2.5 * play_m))):
-            pooled_m, ends_y = lack_m[own].reshape(len(own), -1, _POOL).max(axis=2), edge_y[own].clip(-half_m, half_m)
+            pooled_m = above_m[own].reshape(len(own), -1, _POOL).max(axis=2) - allowed_m[own, None]
+            pooled_m, ends_y = np.maximum(pooled_m, -2 * play_m), (first_y[own, None] + along_m).clip(-half_m, half_m)
             floor_m = np.hstack([pooled_m, pooled_m, -play_m - extra_m[own]])
             floor_y = np.hstack([ends_y[:, ::_POOL], ends_y[:, _POOL - 1 :: _POOL], line.piles_y[own]])
             slopes = -mount.max_slope_pct / 100 - line.along[own], mount.max_slope_pct / 100 - line.along[own]

@@ -33,7 +33,6 @@ class Built(NamedTuple):
     """How many modules the land holds, whatever the target."""
     notes: list[Note]
     """Of how it was laid out."""
-    ungraded_modules: int
 
 
 def _roads(design: Candidate) -> tuple[Roadway, ...]:
@@ -129,7 +128,7 @@ def build(design: Candidate) -> Built:
 
 
 def _built(design: Candidate, spare_modules: int) -> Built:
-    site, ungraded_modules = design.plot.site, design.placed.modules
+    site = design.plot.site
     refine = partial(with_grading, design) if site.relief and site.settings.terrain.grading else None
     if refine or spare_modules:
         placed, room_modules = design.plot.place(design.rows.pitch_m, refine=refine, spare_modules=spare_modules)
@@ -144,4 +143,4 @@ def _built(design: Candidate, spare_modules: int) -> Built:
     if len(plant) and (modules := int(found.plant.modules.sum())) < (site.target_modules or 0):
         fits_mwp = modules * site.settings.module.power_w / 1e6
         notes.append(note("target-missed", fits_mwp=fits_mwp, target_mwp=site.settings.layout.target_mwp))
-    return Built(found, room_modules, notes + shade_notes + works_notes, ungraded_modules)
+    return Built(found, room_modules, notes + shade_notes + works_notes)

@@ -116,7 +116,9 @@ def _design(task: Task, job: Job, progress: Progress) -> Result:
     if result.details and rule:
         result.details["rule"] = rule
     if result.details and "grading" in result.details:
-        result.details["grading"]["ungraded_kwp"] = winner.ungraded_modules * job.settings.module.power_w / 1000
+        plot, pitch_m = choice.design.plot, choice.design.rows.pitch_m
+        more = winner.room_modules - plot.place(pitch_m, effort="full")[1]
+        result.details["grading"]["gain_kwp"] = more * job.settings.module.power_w / 1000
     return result
 
 

@@ -12,7 +12,7 @@ from layoutopt.civil.standing import stand
 from layoutopt.designs.search.packers import plant_of, row_tables
 from layoutopt.designs.search.trial import Candidate
 from layoutopt.designs.worth import table_worth
-from layoutopt.packing.ground import accepted, place_on_ground
+from layoutopt.packing.ground import accepted
 from layoutopt.packing.placement import Placement
 from layoutopt.packing.stock import FIT_M
 
@@ -51,7 +51,7 @@ def _shorter_runs(level: Placement, refused: Array) -> Iterator[Placement]:
 
 
 def with_grading(design: Candidate, ungraded: Placement) -> Placement:
-    """The tables that are worth most once each pays for its own earthwork. `ungraded` stands as the ground is."""
+    """The tables that are worth most once each pays for its own earthwork. `ungraded` are on the same rows."""
     plot, rows, site = design.plot, design.rows, design.plot.site
     assert plot.ground and site.relief
     level = plot.packer.place(rows.pitch_m)
@@ -70,10 +70,9 @@ def with_grading(design: Candidate, ungraded: Placement) -> Placement:
     worth = table_worth(site, rows, level.counts * rows.mount.sides, as_level.sales)
     # Tables that stand are kept even where the plant does not pay.
     value = np.maximum((worth.income - worth.cost) * rows.mount.sides, np.array(level.stock.modules) * 1e-6)
-    standing = ungraded if ungraded.offset_m == level.offset_m else place_on_ground([level], plot.ground.accepts)
     outlay = np.bincount(row_tables(trials, rows.mount)[1], price, len(trials)) * worth.outlay_factor
-    values = np.concatenate([value[standing.kind], value[trials.kind] - outlay])
-    both = standing.joined(trials)
+    values = np.concatenate([value[ungraded.kind], value[trials.kind] - outlay])
+    both = ungraded.joined(trials)
     begin = (both.row - both.row.min()) * (np.ptp(both.y) + 2 * both.stock.lengths_m[0] + 2 * both.stock.gap_m) + both.y
     chosen = best_apart(begin, begin + both.length_m + both.stock.gap_m, values)
-    return both.where(chosen) if values[chosen].sum() > value[ungraded.kind].sum() else ungraded
+    return both.where(chosen)

@@ -36,7 +36,7 @@ class Details(TypedDict):
     mount: NotRequired[dict[str, Any]]
     """Where the site's own differs from the layout's."""
     grading: NotRequired[dict[str, float]]
-    """The `tables` that need it, their `kwp`, its `cost`, and after a design the plant's `ungraded_kwp`."""
+    """The `tables` that need it, their `kwp`, its `cost`, and after a design the `gain_kwp` on one without."""
     horizon_deg: NotRequired[list[float]]
     """The tables' mean far horizon, at even azimuths clockwise from north."""
     monthly: NotRequired[dict[str, list[float]]]

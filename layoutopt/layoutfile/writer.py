@@ -76,8 +76,9 @@ def _cells(column: pd.Series) -> list[Any]:
         column = moments.dt.strftime("%Y-%m-%dT%H:%M:%S.%f").astype("string").str[:-3] + zone
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iufb":  # SQLite stores NaN as NULL
         return column.to_numpy().tolist()
-    cells = column.to_numpy(object)
-    return np.where(pd.isna(cells), None, cells).tolist()  # type: ignore[call-overload]
+    cells = column.to_numpy(object, copy=True)
+    cells[pd.isna(cells)] = None
+    return cells.tolist()
 
 
 def _style_table(info: Info, names: list[str]) -> pd.DataFrame:

@@ -68,8 +68,8 @@ def _grading_facts(row: Any, grading: dict[str, float], currency: str) -> Facts:
         ("Cut and fill", f"{row['cut_m3']:,.0f} and {row['fill_m3']:,.0f} m³, for {grading['cost']:,.0f} {currency}")
     ]
     facts.append(("Standing on graded ground", f"{grading['tables']:,.0f} tables, {grading['kwp']:,.0f} kWp"))
-    if (ungraded_kwp := grading.get("ungraded_kwp")) is not None and (gain_kwp := row["dc_kwp"] - ungraded_kwp) > 0:
-        share = f", {gain_kwp / ungraded_kwp:.1%} more than without" if ungraded_kwp else ""
+    if 0 < (gain_kwp := grading.get("gain_kwp", 0)) <= row["dc_kwp"]:
+        share = f", {gain_kwp / row['dc_kwp']:.1%} of the plant"
         price = f"{grading['cost'] / gain_kwp:,.1f} {currency} for each kWp"
         facts.append(("Grading bought", f"{gain_kwp:,.0f} kWp{share}, at {price}"))
     return facts

@@ -43,7 +43,7 @@ class AngleSearch:
         if sector not in self._sectors:
             design = OrientedSite(
                 self._site, self._mount, self._tilt_deg, self._azimuth_deg + sector * _SECTOR_DEG
-            ).usual()
+            ).usual(roughly=True)
             self._sectors[sector] = design.geometry, survival(design)
         return self._sectors[sector]
 

@@ -11,6 +11,8 @@ from layoutopt.designs.site import Site
 from layoutopt.model.mount import Mount
 from layoutopt.spacing.rule import given_pitch_m
 
+_IN_FULL = 2
+
 
 class Choice(NamedTuple):
     design: Candidate
@@ -41,7 +43,10 @@ def choose(site: Site, mount: Mount) -> Choice:
         others = [OrientedSite(site, mount, *angles) for angles in leaders if angles != (tilt_deg, azimuth_deg)]
     least_m, most_m = pitch_range_m(mount, tilt_deg, settings)
     finalists = [rule] if not free.pitch or least_m - 1e-9 <= rule.rows.pitch_m <= most_m + 1e-9 else []
-    finalists += map(best_pitch, [start, *others]) if free.pitch else map(OrientedSite.usual, others)
+    found = [*map(best_pitch, [start, *others])] if free.pitch else [*map(OrientedSite.usual, others)]
+    if free.pitch and site.relief:
+        found = [each.plot.at(each.rows.pitch_m) for each in sorted(found, key=lambda each: -each.score)[:_IN_FULL]]
+    finalists += found
     best = max(finalists, key=lambda design: design.score)
     if not len(best.placed):
         return Choice(best, None)

@@ -50,7 +50,7 @@ class _Sweep:
         self._plot = plot
         self._least_m, self._most_m = pitch_range_m(plot.mount, plot.tilt_deg, plot.site.settings)
         self._knots_m = np.unique(np.geomspace(self._least_m, self._most_m, _KNOTS))
-        self.tried = {pitch_m: plot.at(pitch_m) for pitch_m in self._knots_m.tolist()}
+        self.tried = {pitch_m: plot.at(pitch_m, roughly=True) for pitch_m in self._knots_m.tolist()}
         self._kept = [survival(design) for design in self.tried.values()]
         self._step_m = max(_SWEEP_M, (self._most_m - self._least_m) / _MAX_SWEEP)
         self._pitches_m, self._counts = self._knots_m, self._counted(self._knots_m)
@@ -89,13 +89,16 @@ class _Sweep:
         for _ in range(count):
             if hopeful.any():
                 pitch_m = float(self._pitches_m[hopeful][likely[hopeful].argmax()])
-                self.tried[pitch_m] = self._plot.at(pitch_m)
+                self.tried[pitch_m] = self._plot.at(pitch_m, roughly=True)
                 hopeful &= ~self._alike(pitch_m) & (np.abs(self._pitches_m - pitch_m) > apart_m)
         return True
 
 
 def best_pitch(plot: OrientedSite) -> Candidate:
-    """Count the tables at each centimetre, and at each millimetre near the peaks. Lay out the most promising."""
+    """Count the tables at each centimetre, and at each millimetre near the peaks. Lay out the most promising.
+
+    On terrain the result is only roughly fitted to the ground.
+    """
     sweep = _Sweep(plot)
     if plot.ground:  # where a full design is slow, and the counts are only a guide
         sweep.lay_out(_ON_RELIEF)

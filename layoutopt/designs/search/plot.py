@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -20,6 +21,8 @@ from layoutopt.site.relief import Relief
 from layoutopt.site.usable import Land, edge_bearings_deg, road, without
 from layoutopt.spacing.rule import stated_angles
 
+Effort = Literal["rough", "one offset", "full"]
+"""How hard the tables are fitted to the ground."""
 _GROUND_OFFSETS = 3
 _GROUP_REACH_M = 10.0
 
@@ -69,7 +72,7 @@ class Plot:
             anchors += [turned(each.area, self.turn) for each in land.roads if each.kind == "own"]
         self.packer = packer_for(self.land, stock, layout, shapely.union_all(anchors) if anchors else None)
         self.ground = Probe(relief, mount, tilt_deg, bearing_deg) if relief else None
-        self._last: Placement | None = None
+        self._fitted: dict[tuple[float, Effort], Placement] = {}
 
     def _without_strays(self, placed: Placement) -> Placement:
         least = math.ceil(self.settings.layout.min_group_tables / self.mount.sides)
@@ -81,13 +84,18 @@ class Plot:
         """The tables that the land would hold if it were flat."""
         return self._without_strays(self.packer.place(pitch_m))
 
-    def _fit_to_ground(self, pitch_m: float, accepts: Accepts) -> Placement:
-        if self._last is None or self._last.pitch_m != pitch_m:
-            self._last = place_on_ground(self.packer.alternatives(pitch_m, _GROUND_OFFSETS), accepts)
-        return self._last
+    def _fit_to_ground(self, pitch_m: float, accepts: Accepts, effort: Effort) -> Placement:
+        if (pitch_m, effort) not in self._fitted:
+            levels = self.packer.alternatives(pitch_m, _GROUND_OFFSETS if effort == "full" else 1)
+            self._fitted[pitch_m, effort] = place_on_ground(levels, accepts, roughly=effort == "rough")
+        return self._fitted[pitch_m, effort]
 
     def place(
-        self, pitch_m: float, refine: Callable[[Placement], Placement] | None = None, spare_modules: int = 0
+        self,
+        pitch_m: float,
+        refine: Callable[[Placement], Placement] | None = None,
+        spare_modules: int = 0,
+        effort: Effort | None = None,
     ) -> tuple[Placement, int]:
         """The tables at a pitch, and how many modules the land holds whatever the target.
 
@@ -95,7 +103,9 @@ class Plot:
         beyond the target.
         """
         settings, accepts = self.settings, self.ground.accepts if self.ground else None
-        placed = self._fit_to_ground(pitch_m, accepts) if accepts else self.packer.place(pitch_m)
+        # Grading wins back most of what the best offset of level land loses, so no other is tried.
+        effort = effort or ("one offset" if settings.terrain.grading else "full")
+        placed = self._fit_to_ground(pitch_m, accepts, effort) if accepts else self.packer.place(pitch_m)
         kept = placed = self._without_strays(refine(placed) if refine else placed)
         wanted = target = (target_modules(settings) or placed.modules) + spare_modules
         while wanted < placed.modules:  # the cut may leave strays of its own, and must then reach further

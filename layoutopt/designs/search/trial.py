@@ -119,11 +119,11 @@ class OrientedSite(Plot):
             return self._spaced(None)
         return self._spaced(rule_pitches_m(self.site, self._rows(1), *self.ground.sample(self.land, _GROUND_SAMPLES)))
 
-    def usual(self) -> Candidate:
+    def usual(self, *, roughly: bool = False) -> Candidate:
         """The design at the given pitch, or at one that keeps the rule for the set share of the tables as placed."""
         rows, notes = self.usual_rows()
-        design = self.at(rows.pitch_m)
-        for _ in range(_WIDENINGS if self._follows_ground else 0):
+        design = self.at(rows.pitch_m, roughly=roughly)
+        for _ in range(_WIDENINGS if self._follows_ground and not roughly else 0):
             if not len(design.placed):
                 break
             wider, its_notes = self._spaced(design.needs_m)
@@ -132,6 +132,7 @@ class OrientedSite(Plot):
             design, notes = self.at(wider.pitch_m), its_notes
         return replace(design, notes=tuple(notes))
 
-    def at(self, pitch_m: float) -> Candidate:
+    def at(self, pitch_m: float, *, roughly: bool = False) -> Candidate:
+        """On terrain, `roughly` gives about the tables of a full design, in a tenth of the time."""
         self.site.progress.creep(_STEPS)
-        return Candidate(self, self._rows(pitch_m), *self.place(pitch_m))
+        return Candidate(self, self._rows(pitch_m), *self.place(pitch_m, effort="rough" if roughly else None))
