@@ -21,6 +21,7 @@ from layoutopt.model.plant import Plant, Roadway
 
 _LEAST_SHARE = 5e-4
 _LEAST_SHADE = 0.02
+_LEAST_YIELD = 0.9  # of the plant's, for a table under an open sky
 _LEAST_MARGIN = 0.15
 _MAKINGS_UP = 4
 
@@ -62,16 +63,21 @@ def _settled(site: Site, plant: Plant) -> Evaluation:
     return found
 
 
-def _without_unpaying(found: Evaluation) -> tuple[Plant, list[Note]]:
+def _without_unpaying(found: Evaluation, design: Candidate) -> tuple[Plant, list[Note]]:
     """Without the tables that would pay for themselves but for the shade of hills, woods and buildings."""
     site, plant, around = found.site, found.plant, found.site.surroundings
     is_shaded = around and (len(around.obstacles) or around.beyond)
     if not is_shaded or not len(plant) or site.settings.layout.objective not in MONEY_OBJECTIVES:
         return plant, []
-    worth, kind = table_worth(site, plant.rows, plant.counts, site.market.sales(found.energy)), plant.tables.kind
-    own, usual = found.array.relative_yields(), np.quantile(found.array.relative_yields(), 0.75)
+    worth, kind = table_worth(site, plant.rows, plant.counts, design.sales), plant.tables.kind
+    losses = found.array.horizon_losses()
+    in_doubt = (losses > _LEAST_SHADE) & (worth.income[kind] * (_LEAST_YIELD - 2 * losses) < worth.cost[kind])
+    if not in_doubt.any():  # which spares working out each table's yield
+        return plant, []
+    own = found.table_kwh_kwp / design.energy.kwh_kwp
+    usual = np.quantile(own, 0.75)
     is_unpaying = (worth.income[kind] * own < worth.cost[kind]) & (worth.income[kind] * usual >= worth.cost[kind])
-    is_unpaying &= found.array.horizon_losses() > _LEAST_SHADE
+    is_unpaying &= in_doubt
     if plant.rows.mount.sides > 1 and is_unpaying.any():  # a dome goes whole, and only if both its sides fail
         twin = plant.twins()
         is_unpaying &= (twin < 0) | is_unpaying[twin]
@@ -84,8 +90,8 @@ def _without_unpaying(found: Evaluation) -> tuple[Plant, list[Note]]:
 
 def _ground_losses(design: Candidate, kept_modules: int) -> list[Note]:
     """The power that the ground took, shared among the limits as they refuse the tables of level land."""
-    plot, level = design.plot, design.plot.level(design.rows.pitch_m)
-    if plot.ground is None or (lost := level.modules - kept_modules) <= 0:
+    plot = design.plot
+    if plot.ground is None or (lost := (level := plot.level(design.rows.pitch_m)).modules - kept_modules) <= 0:
         return []
     level, weights = (
         level.where(~np.isin(level.x + 1j * level.y, design.placed.x + 1j * design.placed.y)),
@@ -136,7 +142,7 @@ def _built(design: Candidate, spare_modules: int) -> Built:
     found = _settled(site, replace(design.plant, roads=_roads(design)))
     room_modules = design.room_modules - design.placed.modules + int(found.plant.modules.sum())
     notes = [*design.notes, *_ground_losses(design, room_modules)]
-    plant, shade_notes = _without_unpaying(found)
+    plant, shade_notes = _without_unpaying(found, design)
     plant, works_notes = complete(site, plant, _kind_worth(design)) if len(plant) and has_works(site) else (plant, [])
     if plant is not found.plant:
         found = _settled(site, plant)

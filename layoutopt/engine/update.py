@@ -27,7 +27,7 @@ from layoutopt.layoutfile.contents import Contents
 from layoutopt.layoutfile.frames import Frames, frames_of, spliced
 from layoutopt.layoutfile.info import FORMAT_VERSION
 from layoutopt.layoutfile.route import projector_for
-from layoutopt.layoutfile.schema import COLUMNS, DIGESTS, EDITABLE, KEYS, columns_of
+from layoutopt.layoutfile.schema import COLUMNS, DIGESTS, EDITABLE, KEYS
 from layoutopt.model.mount import Rows
 from layoutopt.model.note import Note, note
 from layoutopt.progress import Progress, Report
@@ -138,26 +138,26 @@ class _Drawings:
 def _with_own_columns(frames: Frames, contents: Contents, drawings: _Drawings, ids: Sequence[str]) -> Frames:
     """The user's columns follow their tables and roads, and other rows that have a name."""
     for name in frames.keys() - {"parcels"}:
+        if not (own := contents.own_columns(name)):
+            continue
         old, new = contents.layer(name), frames[name]
-        own = [key for key in old if key not in columns_of(name, contents.info.settings) and key != "geometry"]
         old = pd.DataFrame(old).rename(columns={key: f"in_{key}" for key in own if key in new})
         own = [f"in_{key}" if key in new else key for key in own]
-        if own and name in EDITABLE and name not in KEYS:
+        if name in EDITABLE and name not in KEYS:
             counts = new["parcel"].value_counts()  # a parcel's new link roads follow its old roads, and have no values
             sources = [
                 np.append(drawings.source(name, each), np.full(counts.get(each, 0), -1))[: counts.get(each, 0)]
                 for each in ids
             ]
             values = old[own].reset_index(drop=True).reindex(np.concatenate(sources))
-        elif own:
+        else:
             keys = (
                 ["parcel", *KEYS[name]]
                 if name in KEYS
                 else [key for key in COLUMNS[name] if COLUMNS[name][key] == "object"]
             )
             values = pd.DataFrame(new[keys]).merge(old[keys + own].drop_duplicates(keys), how="left", on=keys)[own]
-        if own:
-            frames[name] = new.join(values.reset_index(drop=True))
+        frames[name] = new.join(values.reset_index(drop=True))
     return frames
 
 

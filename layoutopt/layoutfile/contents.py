@@ -122,6 +122,11 @@ class Contents:
                             own[column] = kind
         return self._declared or {}
 
+    def own_columns(self, name: str) -> list[str]:
+        """The columns that a user has added to a layer. It need not be read for that."""
+        ours = {*columns_of(name, self.info.settings), "geometry"}
+        return [key for key in self._frames.get(name, self.declared().get(name, ())) if key not in ours]
+
     def edited(self) -> set[str]:
         """The parcels whose tables, roads, exclusions or outline are not as they were evaluated."""
         names = [name for name in layer_names(self.info.settings) if name in EDITABLE]

@@ -1,34 +1,29 @@
 """Writing a layout file in steps, each of which is whole, and giving it its name in one step at the end.
 
-GDAL makes the empty layers. Rows are added through SQLite itself, as only there can one transaction span layers.
+GDAL makes the empty layers. SQLite adds their rows.
 """
 
 import contextlib
 import sqlite3
-import struct
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyogrio
-import shapely
 
 from layoutopt.errors import OutputError
 from layoutopt.layoutfile.backup import copy_database, keep_edits
 from layoutopt.layoutfile.contents import Contents, Declared
 from layoutopt.layoutfile.frames import Frames
 from layoutopt.layoutfile.graft import graft, layers_in
-from layoutopt.layoutfile.info import Info, entries_of, opened, quoted, read_info
+from layoutopt.layoutfile.info import Info, entries_of, layers_written, opened, quoted, read_info
+from layoutopt.layoutfile.rows import have_their_form, insert, replace_rows, transaction
 from layoutopt.layoutfile.schema import COLUMNS, GEOMETRY, INFO_TABLE
 from layoutopt.layoutfile.styles import layer_styles
 
-_HEADER = np.dtype([("magic", "S4"), ("srs", "<i4"), ("envelope", "<f8", 4)])
 _SIDE_FILES = ("-journal", "-wal", "-shm")
-_ROWS_AT_ONCE = 20_000
 
 
 def partial_path(output: Path) -> Path:
@@ -59,28 +54,6 @@ def _remove(path: Path, suffixes: tuple[str, ...] = ("", *_SIDE_FILES)) -> None:
         Path(f"{path}{suffix}").unlink(missing_ok=True)
 
 
-def _blobs(geometries: Any, srs_id: int) -> list[bytes | None]:
-    """GeoPackage geometries: a header with the envelope, and then WKB."""
-    headers = np.empty(len(geometries), _HEADER)
-    headers["magic"], headers["srs"] = b"GP\x00\x03", srs_id
-    headers["envelope"] = shapely.bounds(geometries)[:, [0, 2, 1, 3]]
-    data, size = headers.tobytes(), _HEADER.itemsize
-    bodies = shapely.to_wkb(np.where(shapely.is_empty(geometries), None, geometries), output_dimension=2)
-    return [body and data[i * size : (i + 1) * size] + body for i, body in enumerate(bodies)]
-
-
-def _cells(column: pd.Series) -> list[Any]:
-    if column.dtype.kind == "M":
-        zone = "Z" if column.dt.tz else ""
-        moments = column.dt.tz_convert("UTC") if zone else column
-        column = moments.dt.strftime("%Y-%m-%dT%H:%M:%S.%f").astype("string").str[:-3] + zone
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iufb":  # SQLite stores NaN as NULL
-        return column.to_numpy().tolist()
-    cells = column.to_numpy(object, copy=True)
-    cells[pd.isna(cells)] = None
-    return cells.tolist()
-
-
 def _style_table(info: Info, names: list[str]) -> pd.DataFrame:
     styles = {name: qml for name, qml in layer_styles(info).items() if name in names}
     table = pd.DataFrame({"f_table_name": list(styles), "styleName": list(styles), "styleQML": list(styles.values())})
@@ -106,17 +79,35 @@ class Writer:
                 f"Cannot write {self.output} ({getattr(error, 'strerror', None) or error}). {cure}"
             ) from error
 
+    def _entries(self, info: Info) -> dict[str, str]:
+        folders = str(self.output.absolute().parent), *(info.folders[1:] or [str(Path.cwd())])
+        return replace(info, folders=folders).entries()
+
+    def _refreshed(self, info: Info, frames: Frames) -> bool:
+        """Change the output's own rows, if its layers and styles can stay. That is quicker than making them anew."""
+        if layers_written(entries_of(self.output)) != list(frames) or layer_styles(
+            read_info(self.output)
+        ) != layer_styles(info):
+            return False
+        with self._explained("Close the program that is writing to it."), transaction(self.output) as database:
+            if not have_their_form(database, frames):
+                return False
+            for name, frame in frames.items():
+                replace_rows(database, name, frame)
+            database.execute(f"DELETE FROM {INFO_TABLE}")
+            database.executemany(f"INSERT INTO {INFO_TABLE} (key, value) VALUES (?, ?)", self._entries(info).items())
+        return True
+
     def start(self, info: Info, like: Frames, declared: Declared | None = None) -> None:
         """Begin afresh, with empty layers that have the columns of `like`. A user's keep their `declared` types."""
         own = {
             name: {key: kind for key, kind in (declared or {}).get(name, {}).items() if key in frame}
             for name, frame in like.items()
         }
-        info = replace(info, folders=(str(self.output.absolute().parent), *(info.folders[1:] or [str(Path.cwd())])))
         scratch = self.path.with_name(f".{self.path.name}")  # so that a partial file is never half made
         tables = {name: frame.iloc[:0].drop(columns=list(own[name])) for name, frame in like.items()}
         tables["layer_styles"] = _style_table(info, list(like))
-        tables[INFO_TABLE] = pd.DataFrame(info.entries().items(), columns=["key", "value"])
+        tables[INFO_TABLE] = pd.DataFrame(self._entries(info).items(), columns=["key", "value"])
         with (
             self._explained("Check that its folder has room and write access."),
             warnings.catch_warnings(action="ignore"),
@@ -146,6 +137,8 @@ class Writer:
         """Write a whole layout, or nothing."""
         frames = contents.frames()
         check_output(self.output, [])
+        if source and self.output.exists() and source.samefile(self.output) and self._refreshed(contents.info, frames):
+            return
         self.start(contents.info, frames, contents.declared())
         try:
             self.append(frames)
@@ -161,40 +154,9 @@ class Writer:
     def append(self, frames: Frames) -> None:
         """Add rows to all layers, or to none."""
         cure = "Make room on the disk. What was written is whole, and --resume finishes the job."
-        with self._explained(cure), opened(self.path) as database, database:
-            database.executescript("PRAGMA temp_store = MEMORY; PRAGMA cache_size = -65536; BEGIN")
-            # The triggers that keep the spatial index call these.
-            database.create_function("ST_IsEmpty", 1, lambda _: 0)
-            for place, name in enumerate(("ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY")):
-                database.create_function(name, 1, lambda blob, at=8 + 8 * place: struct.unpack_from("<d", blob, at)[0])
+        with self._explained(cure), transaction(self.path) as database:
             for name, frame in frames.items():
-                for start in range(0, len(frame), _ROWS_AT_ONCE):
-                    self._insert(database, name, frame.iloc[start : start + _ROWS_AT_ONCE])
-
-    @staticmethod
-    def _insert(database: sqlite3.Connection, name: str, frame: pd.DataFrame) -> None:
-        columns = {str(key): _cells(frame[key]) for key in frame.columns if key != "geometry"}
-        for _, key, kind, *_ in database.execute(f"PRAGMA table_info({quoted(name)})").fetchall():
-            if kind == "DATE" and key in columns:
-                columns[key] = [cell and str(cell)[:10] for cell in columns[key]]
-        if name in GEOMETRY:
-            geometries = frame["geometry"].to_numpy()
-            srs_id, *extent = database.execute(
-                "SELECT srs_id, min_x, min_y, max_x, max_y FROM gpkg_contents WHERE table_name = ?", [name]
-            ).fetchone()
-            columns["geom"] = _blobs(geometries, srs_id)
-            boxes = np.vstack([shapely.bounds(geometries), np.array(extent, float)])
-            database.execute(
-                "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? WHERE table_name = ?",
-                [*np.fmin.reduce(boxes[:, :2]), *np.fmax.reduce(boxes[:, 2:]), name],
-            )
-        # One statement for all rows: with triggers, SQLite keeps an undo log for each statement, which is slow.
-        names = ", ".join(map(quoted, columns))
-        database.execute(f"CREATE TEMP TABLE waiting ({names})")
-        marks = ", ".join("?" * len(columns))
-        database.executemany(f"INSERT INTO temp.waiting VALUES ({marks})", zip(*columns.values(), strict=True))
-        database.execute(f"INSERT INTO main.{quoted(name)} ({names}) SELECT * FROM temp.waiting")
-        database.execute("DROP TABLE temp.waiting")
+                insert(database, name, frame)
 
     def _style_laid_kinds(self) -> None:
         """Where tables follow the string, which kinds there are is known only at the end."""

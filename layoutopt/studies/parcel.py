@@ -2,12 +2,15 @@
 
 import functools
 from dataclasses import replace
+from typing import cast
 
+from layoutopt.designs.build import build
 from layoutopt.designs.search.best import choose
 from layoutopt.designs.search.limits import free_in
 from layoutopt.designs.search.trial import OrientedSite
 from layoutopt.designs.site import Site
 from layoutopt.equipment.mounts import one_mount
+from layoutopt.finance.market import Sales
 from layoutopt.model.mount import Rows
 from layoutopt.model.note import Note, note
 from layoutopt.spacing.rule import check_pitch
@@ -21,9 +24,11 @@ class Parcel:
         ruled = replace(site, settings=with_layout(site.settings, pitch="rule", gcr=None))
         self._plot = functools.lru_cache(1)(functools.partial(OrientedSite, ruled))
 
-    def trial(self, rows: Rows) -> Trial:
-        design = self._plot(rows.mount, rows.tilt_deg, rows.azimuth_deg).at(rows.pitch_m)
-        return Trial(rows, design.money.counts[0], float(design.money.land_m2[0]), design.sales)
+    def trial(self, rows: Rows, *, in_full: bool = False) -> Trial:
+        design = self._plot(rows.mount, rows.tilt_deg, rows.azimuth_deg).at(rows.pitch_m, roughly=not in_full)
+        found = build(design).evaluation.in_full() if in_full else None
+        money = found.money if found and len(found.plant) else design.money
+        return Trial(rows, money.counts[0], float(money.land_m2[0]), cast(Sales, money.sales), money.works)
 
     def rule_pitch_m(self, rows: Rows) -> float:
         return self._plot(rows.mount, rows.tilt_deg, rows.azimuth_deg).usual_rows()[0].pitch_m

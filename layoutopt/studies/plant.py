@@ -1,10 +1,11 @@
 """What a study needs of a plant, whether it stands on a parcel or is a plain rectangle."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from layoutopt.arrays import Array
 from layoutopt.finance.market import Sales
+from layoutopt.model.costs import CostLine
 from layoutopt.model.mount import Mount, Rows
 from layoutopt.model.note import Note
 from layoutopt.settings import Settings
@@ -19,6 +20,7 @@ class Trial(NamedTuple):
     land_m2: float
     """The land that is paid for."""
     sales: Sales
+    works: Sequence[CostLine] = ()
 
 
 class StudyCase(Protocol):
@@ -26,7 +28,8 @@ class StudyCase(Protocol):
     mount: Mount
     lat: float
 
-    def trial(self, rows: Rows) -> Trial: ...
+    def trial(self, rows: Rows, *, in_full: bool = False) -> Trial:
+        """By the search's quick estimates, or as `design` would build it."""
 
     def rule_pitch_m(self, rows: Rows) -> float:
         """The pitch that the rule gives at these rows' angles."""

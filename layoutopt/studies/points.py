@@ -8,6 +8,7 @@ import pandas as pd
 from layoutopt.arrays import Array
 from layoutopt.finance.figures import FIGURES, Appraisal
 from layoutopt.finance.market import Sales
+from layoutopt.model.costs import CostLine
 from layoutopt.settings import Settings
 from layoutopt.studies.plant import Trial, has_pitch
 
@@ -30,8 +31,11 @@ class _Stack:
 
 
 def appraise(trials: Sequence[Trial], settings: Settings) -> Appraisal:
-    rows, counts, land_m2, sales = zip(*trials, strict=True)
-    return Appraisal(rows[0].mount, np.array(counts), np.array(land_m2), _Stack(sales), settings)
+    rows, counts, land_m2, sales, works = zip(*trials, strict=True)
+    groups = dict.fromkeys(line.group for own in works for line in own)
+    sums = {group: [sum(np.sum(line.cost) for line in own if line.group == group) for own in works] for group in groups}
+    lines = [CostLine(group, group, np.array(own), "sum", 1.0) for group, own in sums.items()]
+    return Appraisal(rows[0].mount, np.array(counts), np.array(land_m2), _Stack(sales), settings, lines)
 
 
 def table(trials: Sequence[Trial], settings: Settings) -> pd.DataFrame:

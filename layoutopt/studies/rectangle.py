@@ -84,7 +84,7 @@ class Rectangle:
         angles = rows.tilt_deg, rows.azimuth_deg
         return space_rows(rows.mount, self.lat, *angles, self._rule, self._shade_free_m(rows))[0].pitch_m
 
-    def trial(self, rows: Rows) -> Trial:
+    def trial(self, rows: Rows, *, in_full: bool = False) -> Trial:
         settings, mount, lit = self.settings, rows.mount, rows
         if not has_pitch(settings):
             rows = replace(rows, pitch_m=mount.footprint_m(rows.tilt_deg))

@@ -60,7 +60,11 @@ def _money_notes(optimum: pd.Series, rule: pd.Series, settings: Settings) -> lis
 def run_study(subject: Subject, settings: Settings, report: Report) -> Findings:
     plant = subject.build(settings)
     rows, notes = _designs(subject, settings)
-    designs = table([plant.trial(each) for each in rows.values()], settings).set_axis(list(rows)).rename_axis("design")
+    designs = (
+        table([plant.trial(each, in_full=True) for each in rows.values()], settings)
+        .set_axis(list(rows))
+        .rename_axis("design")
+    )
     if not designs.loc["optimum", "modules"]:
         raise InputError(
             f"No table of {plant.mount.name} fits on parcel {subject.parcel}, so there is nothing to study. "

@@ -76,7 +76,7 @@ def sweep(runs: Iterable[Case], build: Builder, advance: Callable[[], None]) -> 
     for key, value, settings in runs:
         try:
             plant = build(settings)
-            line = table([plant.trial(plant.chosen()[0])], settings)
+            line = table([plant.trial(plant.chosen()[0], in_full=True)], settings)
         except LayoutError as error:
             raise SettingsError(f"In study.sensitivity, with {key} at {value:g}: {error}") from None
         lines.append({"setting": key, "value": value} | line.iloc[0].to_dict())

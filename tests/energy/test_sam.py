@@ -26,16 +26,16 @@ def test_every_linear_row_is_within_tolerance(table, column, percent, without_ba
     assert within.all(), table[~within]
 
 
-def test_bifacial_gain_is_within_two_points_of_pvwatts(shared):
+def test_bifacial_gain_is_within_a_tenth_of_pvwatts(shared):
     gains = bifacial_gains(shared / "data" / "weather")
     assert len(gains) == 4
-    np.testing.assert_allclose(gains["Ours"], gains["PVWatts"], atol=2)
+    np.testing.assert_allclose(gains["Ours"], gains["PVWatts"], rtol=0.1)
 
 
-def test_string_loss_grows_with_gcr_as_sams_does(shared):
-    for _, site in string_losses(shared / "data" / "weather").groupby("Site"):
-        assert site["Our step"].is_monotonic_decreasing
-        assert site["SAM's step"].is_monotonic_decreasing
+def test_all_that_shade_and_reflection_take_is_within_a_point_and_a_half_of_sam(shared):
+    losses = string_losses(shared / "data" / "weather")
+    assert (len(losses), losses["SAM's step"].min() < -15) == (12, True)
+    np.testing.assert_allclose(losses["Ours in all"], losses["SAM's in all"], atol=1.5)
 
 
 @pytest.mark.parametrize("name", MOUNTS)

@@ -19,7 +19,7 @@ from typer.testing import CliRunner
 
 import layoutopt
 from layoutopt.cli import app
-from layoutopt.layoutfile import graft
+from layoutopt.layoutfile import graft, writer
 from tests.lands import local_crs, on_map, write_raster
 from tests.update.support import FIGURES, LAND, faults, moved, rewrite
 
@@ -72,6 +72,16 @@ def test_a_users_columns_and_layers_stay(path, output):
     assert {each.name for each in path.parent.iterdir()} == {path.name, "other.gpkg", output or path.name}
 
 
+def test_an_update_keeps_each_tables_fid_and_the_spatial_index_true(path):
+    sql(path, "DELETE FROM tables WHERE fid = 2")
+    layout = layoutopt.load(path)
+    layout.tables = moved(layout.tables, [0], east=-500).set_geometry("geometry")
+    layoutopt.update(layout, path)
+    assert sql(path, "SELECT fid, table_id FROM tables LIMIT 2") == [(1, 1), (3, 3)]
+    assert gpd.read_file(path, layer="tables", bbox=(-700, -99, -400, 99))["table_id"].tolist() == [1]
+    assert pyogrio.read_info(path, layer="notes")["features"] == len(layoutopt.load(path).notes) > 1
+
+
 def test_a_new_design_keeps_other_layers_and_styles_and_needs_no_copy(path, caplog):
     MINE.to_file(path, layer="mine")
     MINE.to_file(path, layer="roads")
@@ -101,9 +111,16 @@ def test_tables_that_were_edited_are_copied_before_a_new_design(path, caplog, is
 
 
 def test_a_write_that_breaks_off_leaves_the_old_layout_whole(path, monkeypatch):
-    monkeypatch.setattr(graft, "_restyle", lambda *_: sql(path.with_name("nowhere") / "x", ""))
+    def breaking(database, name, frame, real=writer.replace_rows):
+        real(database, name, frame)
+        database.execute("SELECT 1" if name != "details" else "broken")
+
+    monkeypatch.setattr(graft, "_restyle", lambda database, _: database.execute("broken"))
+    monkeypatch.setattr(writer, "replace_rows", breaking)
     with pytest.raises(layoutopt.OutputError):
         layoutopt.update(path, set={"costs.fixed_sum": 1e6})
+    with pytest.raises(layoutopt.OutputError):
+        layoutopt.design(LAND, path, set={"costs.fixed_sum": 1e6})
     assert layoutopt.load(path).settings.costs.fixed_sum == 0
     assert not layoutopt.load(path)._contents.edited()
 
