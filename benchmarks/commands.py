@@ -1,7 +1,6 @@
-"""Whole commands: a batch's rate, growth and memory, and the cost of terrain.
+"""Whole commands: a batch's rate, growth and memory.
 
 python -m benchmarks.commands batch FOLDER    (with real_parcels.gpkg)
-python -m benchmarks.commands terrain RASTER    (of 5 m cells, and at least 1.1 km square)
 """
 
 import contextlib
@@ -14,7 +13,6 @@ from subprocess import DEVNULL
 import geopandas as gpd
 import numpy as np
 import psutil
-import rasterio
 import shapely
 
 import layoutopt
@@ -71,20 +69,6 @@ def batch(folder: Path, scratch: Path) -> None:
         print(f"{600 * times:,} parcels with {tables:,} tables: {time_s:.0f} s, {peak_mb:.0f} MB (goal: under 1,500)")
 
 
-def terrain(raster: Path, scratch: Path) -> None:
-    with rasterio.open(raster) as dataset:
-        middle = shapely.box(*dataset.bounds).centroid
-        gpd.GeoSeries([middle.buffer(500, cap_style="square")], crs=dataset.crs).to_file(scratch / "square.gpkg")
-    for flags in ((), ("--mount", "tracker-1v"), ("--mount", "fixed-2v")):
-        flat_s, rough_s = (
-            min(run(scratch / "square.gpkg", *flags, *dem)[0] for _ in range(3)) for dem in ((), ("--dem", raster))
-        )
-        print(
-            f"100 ha, {flags[-1] if flags else 'three mounts'}: {flat_s:.1f} s flat, {rough_s:.1f} s with terrain "
-            f"({rough_s / flat_s:.1f} times; goal: at most 5)"
-        )
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        {"batch": batch, "terrain": terrain}[sys.argv[1]](Path(sys.argv[2]), Path(name))
+        {"batch": batch}[sys.argv[1]](Path(sys.argv[2]), Path(name))

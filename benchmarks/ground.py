@@ -1,6 +1,6 @@
 """Terrain against level land, and an update against its design. All are processor times.
 
-python -m benchmarks.ground FOLDER, where FOLDER holds ro_rolling_5m_stereo70.tif
+python -m benchmarks.ground RASTER    (of 5 m cells, and at least 1.1 km square)
 """
 
 import resource
@@ -59,4 +59,4 @@ def main(folder: Path, dem: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch), Path(sys.argv[1]).absolute() / "ro_rolling_5m_stereo70.tif")
+        main(Path(scratch), Path(sys.argv[1]).absolute())

@@ -6,6 +6,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import layoutopt
+from layoutopt.equipment.mounts import build_mount
+from layoutopt.geo.vectors import ground_slopes
+from layoutopt.settings import load_settings
+from layoutopt.spacing.rule import shade_free_pitch_m
 
 WIDTH = 2.115
 BARE_RULE = {"fixed.walkway_m": 0, "layout.rule_min_gcr": 0.01}
@@ -86,3 +90,18 @@ def test_rays_confirm_the_rule_on_any_slope(lat, hemisphere, tilt, turn, slope, 
     surfaces = normal(tilt, azimuth), normal(slope, aspect)
     assert not is_shaded(lat * hemisphere, *surfaces, found.ground_pitch_m * 1.001)
     assert is_shaded(lat * hemisphere, *surfaces, found.ground_pitch_m * 0.999)
+
+
+@pytest.mark.parametrize(("along", "across"), [(0.15, 0.1), (-0.2, 0.05), (0.1, -0.12)])
+def test_a_dome_needs_the_pitch_of_the_worse_of_two_fixed_rows_on_the_same_hillside(along, across):
+    settings = load_settings()
+    dome, fixed = build_mount("dome-1v", settings), build_mount("fixed-1v", settings)
+    slope_deg, uphill_deg = np.degrees([np.arctan(np.hypot(along, across)), np.arctan2(across, along)])
+
+    def needs_m(mount, azimuth_deg):
+        slopes = ground_slopes(slope_deg, uphill_deg + 180, mount.row_bearing_deg(azimuth_deg))
+        return float(shade_free_pitch_m(mount, 35, 12, azimuth_deg, 2, *slopes))
+
+    for azimuth_deg in (70, 250):
+        worse_m = max(needs_m(fixed, azimuth_deg), needs_m(fixed, azimuth_deg + 180))
+        assert needs_m(dome, azimuth_deg) == pytest.approx(worse_m + dome.ridge_gap_m)
