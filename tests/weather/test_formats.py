@@ -210,7 +210,6 @@ def test_pvgis_monthly_sums(read, files, year):
         ('{"inputs": ', "Broken JSON"),
         ('{"message": "Location over the sea", "status": 400}', "over the sea"),
         ("time,ghi\n", "No data"),
-        ("Latitude (decimal degrees): 4\nLongitude (decimal degrees): 8\nyear,month,day,G(h)\n", "No times"),
         ("id,ghi\n1,2\n", "No times"),
         ("time,ghi\n2021-01-01,5\n2021-01-02,5\n", "24 hours apart"),
         ("time,ghi\n2021-01-01 00:00,\n2021-01-01 01:00,\n", "missing in every row"),

@@ -70,3 +70,7 @@ def test_faults(header, rows, cause):
 @pytest.mark.parametrize("row", ["12.5", "45382", "07:00", "March", "0-1"])
 def test_what_is_no_date(row):
     assert stamps("x", row) is None
+
+
+def test_a_header_of_date_columns_over_no_rows_gives_no_times():
+    assert find_stamps(parse_rows("year,month,day,value", "a.csv", ",").under(0)) is None
