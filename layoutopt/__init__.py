@@ -1,4 +1,15 @@
-"""A parcel of land in, the solar plant to build there out."""
+"""A parcel of land in, the solar plant to build there out.
+
+`design` lays out parcels and gives a `Layout`, `load` opens a layout file, and `update` evaluates one that was edited.
+`study` maps the designs about the best one. `simulate`, `row_spacing` and `pack` are the yield model, the pitch rule
+and the packer on their own. Only these names at the top of the package are public.
+
+Examples
+--------
+>>> import layoutopt
+>>> layoutopt.design("sample_parcels/granjera.gpkg", mount="tracker-1v")
+<Layout: 1 parcels, 1077 tables, 25248 kWp>
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any

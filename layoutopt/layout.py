@@ -26,7 +26,63 @@ def listed(names: str | int | Iterable[str | int]) -> list[str]:
 
 
 class Layout:
-    """The plants on one parcel or many. Get one from `layoutopt.design` or `layoutopt.load`."""
+    """The plants on one parcel or many. Get one from `layoutopt.design`, `layoutopt.update` or `layoutopt.load`.
+
+    Each layer of the layout file is a property. Its first column is `parcel`, and it is empty where it does not apply.
+    A column's name ends in its unit. Lengths and areas are those on the ground, and money is in `costs.currency`.
+
+    Examples
+    --------
+    >>> flags = {"preset": "utility", "mount": "tracker-1v", "target_mwp": 1}
+    >>> layout = layoutopt.design("sample_parcels/hill.gpkg", dem="sample_parcels/hill.tif", **flags)
+    >>> layout.parcels[["parcel", "status", "mount"]]
+         parcel status       mount
+    0  El Cerro     ok  tracker-1v
+    >>> list(layout.options["mount"]), layout.settings.electrical.layout
+    (['tracker-1v'], 'string')
+
+    The land, and what stands on it:
+
+    >>> print(layout.tables.within(layout.usable.geometry[0].buffer(0.01)).all())
+    True
+    >>> sorted(set(layout.fence["kind"])), "perimeter" in set(layout.roads["kind"])
+    (['fence', 'gate'], True)
+    >>> [len(layer) for layer in (layout.exclusions, layout.grading, layout.owners)]  # none was asked for
+    [0, 0, 0]
+
+    The terrain:
+
+    >>> print(layout.contours["height_m"].min() > 600, "slope along the row" in set(layout.lost["cause"]))
+    True True
+    >>> print((layout.piles["top_m"] > layout.piles["ground_m"]).all())
+    True
+
+    The electrics:
+
+    >>> sorted(set(layout.equipment["kind"])), set(layout.strings["modules"])
+    (['inverter', 'station', 'substation'], {28})
+    >>> sorted(set(layout.cables["kind"])), sorted(set(layout.trenches["kind"]))
+    (['ac', 'mv', 'string'], ['lv', 'mv'])
+
+    The money, the energy and the notes:
+
+    >>> print(round(layout.costs["cost"].sum() / layout.parcels["capex"][0], 6))
+    1.0
+    >>> list(layout.cash_flow().columns)[:5]
+    ['energy_mwh', 'income', 'cost', 'net', 'balance']
+    >>> layout.losses().index[0], len(layout.monthly())
+    ('transposition', 12)
+    >>> "climate-estimate" in set(layout.notes["code"])
+    True
+
+    Drawing, saving and exporting:
+
+    >>> layout.plot().figure.savefig("plan.png")
+    >>> layout.save("plant.gpkg").name
+    'plant.gpkg'
+    >>> [path.name for path in layout.export("kmz", "construction")]
+    ['hill_layout.kmz']
+    """
 
     def __init__(self, contents: Contents) -> None:
         self._contents = contents
@@ -37,7 +93,7 @@ class Layout:
 
     @property
     def parcels(self) -> gpd.GeoDataFrame:
-        """One row for each parcel, in the input's order."""
+        """One row for each parcel, in the input's order: its outline, `status`, rows, size, yield and money."""
         return self._contents.layer("parcels")
 
     @property
@@ -94,7 +150,7 @@ class Layout:
 
     @property
     def lost(self) -> gpd.GeoDataFrame:
-        """The land that the relief took, by cause."""
+        """The land that the terrain's limits took, with its `cause` and `area_ha`."""
         return self._contents.layer("lost")
 
     @property
@@ -104,7 +160,7 @@ class Layout:
 
     @property
     def contours(self) -> gpd.GeoDataFrame:
-        """The terrain's contour lines."""
+        """The terrain's contour lines, each with its `height_m`."""
         return self._contents.layer("contours")
 
     @property
@@ -139,6 +195,7 @@ class Layout:
 
     @property
     def settings(self) -> Settings:
+        """The settings that the layout was made with."""
         return self._contents.info.settings
 
     def _one(self, parcel: str | int | None) -> str:
@@ -149,28 +206,63 @@ class Layout:
         return self.parcels["parcel"].iloc[0] if parcel is None else str(parcel)
 
     def cash_flow(self, parcel: str | int | None = None) -> pd.DataFrame:
-        """The yearly table from which every figure of merit comes."""
+        """The yearly table from which every figure of merit comes. Year 0 is the investment.
+
+        It has `energy_mwh`, and as money the year's `income`, `cost` and `net`, the running `balance`, the
+        `discounted` net, and its running sum, `npv`.
+
+        Parameters
+        ----------
+        parcel
+            The parcel's id. A lone parcel need not be named.
+        """
         return self._contents.cash_flow(self._one(parcel))
 
     def monthly(self, parcel: str | int | None = None) -> pd.DataFrame:
-        """Each month's irradiation in kWh/m², and yield in kWh/kWp."""
+        """Each month's irradiation in kWh/m², and yield in kWh/kWp.
+
+        Parameters
+        ----------
+        parcel
+            The parcel's id. A lone parcel need not be named.
+        """
         months = self._contents.details(self._one(parcel)).get("monthly")
         if months is None:
             raise SettingsError("A summary has no monthly figures. Design the parcel again without summary_only.")
         return pd.DataFrame(months, index=pd.RangeIndex(1, 13, name="month"))
 
     def losses(self, parcel: str | int | None = None) -> pd.Series:
-        """The factors that lead from the year's GHI to its kWh/kWp."""
+        """The loss chain: named factors whose product takes the year's GHI in kWh/m² to its yield in kWh/kWp.
+
+        Parameters
+        ----------
+        parcel
+            The parcel's id. A lone parcel need not be named.
+        """
         return pd.Series(dict(self._contents.details(self._one(parcel))["losses"]), name="factor")
 
     def plot(self, parcel: str | int | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the plan of a parcel, or of all of them, with a scale bar and a north arrow."""
+        """Draw the plan in the layout's CRS, with a scale bar and a north arrow, and give its matplotlib axes.
+
+        Parameters
+        ----------
+        parcel
+            The id of the one parcel to draw. Unset: all of them.
+        ax
+            The axes to draw on. Unset: those of a new figure.
+        """
         from layoutopt.export.plan import plot
 
         return plot(self._contents if parcel is None else self._contents.only([str(parcel)]), ax)
 
     def save(self, path: PathLike) -> Path:
-        """Write the layout file. In a GeoPackage that exists, it replaces only the layers that layoutopt wrote."""
+        """Write the layout file, and give its path.
+
+        Parameters
+        ----------
+        path
+            A GeoPackage. In one that exists, only the layers that layoutopt wrote are replaced.
+        """
         output = Path(path).expanduser()
         Writer(output).write(self._contents, self._contents.path)
         return output
@@ -188,8 +280,22 @@ class Layout:
     ) -> list[Path]:
         """Write shp, dxf, kmz, csv, pvc, png, html or all into a folder, and give the files' paths.
 
-        Of `config` and `set`, only the structure's settings and output.crs apply: the rest are the layout's own.
         A layout that was edited and not updated is evaluated in memory first, with a warning.
+
+        Parameters
+        ----------
+        to
+            One format or several.
+        output
+            The folder. It is made if need be.
+        out_crs
+            The CRS of the coordinates, as pyproj takes it. Unset: the layout's.
+        parcel
+            Only the parcels with these ids.
+        config
+            Settings, as for `design`. Only `[structure]` and `output.crs` apply: the rest are the layout's own.
+        set
+            Single settings, of which the same apply.
         """
         from layoutopt.engine.update import current
         from layoutopt.export import check_formats, export

@@ -41,7 +41,29 @@ _NOTHING = shapely.MultiPolygon()
 
 
 class Packed:
-    """Tables on a polygon."""
+    """Tables on a polygon. Get one from `layoutopt.pack`.
+
+    Attributes
+    ----------
+    modules : int
+        The number of modules on all the tables.
+    pitch_m : float
+        From row to row, m.
+    tilt_deg : float
+        The tables' tilt, degrees. A tracker's is 0.
+    azimuth_deg : float
+        Where fixed modules face, or a tracker's axis, in degrees clockwise from the polygon's y axis.
+
+    Examples
+    --------
+    >>> packed = layoutopt.pack(shapely.box(0, 0, 100, 130), mount="tracker-1v", pitch=5.055)
+    >>> packed.modules, packed.pitch_m, packed.tilt_deg, packed.azimuth_deg
+    (2240, 5.055, 0.0, 180.0)
+    >>> print(packed.kinds[0], round(packed.footprints[0].area, 1))
+    1Vx56 130.3
+    >>> [packed.modules_at(pitch) for pitch in (6, 7)]
+    [1904, 1568]
+    """
 
     def __init__(self, plot: Plot, pitch_m: float, origin: Array) -> None:
         self._plot, self._origin = plot, origin
@@ -59,7 +81,7 @@ class Packed:
     @cached_property
     @many_objects()
     def footprints(self) -> Array:
-        """One polygon for each table, by row and then along it."""
+        """One shapely polygon for each table, in the input's metres, by row and then along it."""
         # A few thousand at a time, so that their corners stay in the processor's cache.
         pieces = [np.array([], object)]
         for start in range(0, len(self._plant), _AT_ONCE):
@@ -73,7 +95,15 @@ class Packed:
         return np.array([table.kind for table in self._plot.mount.tables])[self._plant.tables.kind]
 
     def modules_at(self, pitch: float) -> int:
-        """The modules that the same land holds at another pitch, before any target or dropping of strays."""
+        """The modules that the same land holds at another pitch, before any target or dropping of strays.
+
+        The land is already prepared, so this costs far less than `pack`.
+
+        Parameters
+        ----------
+        pitch
+            From row to row, m.
+        """
         if not pitch >= self._placed.stock.width_m:
             check_pitch(self._plot.mount, self.tilt_deg, np.nan_to_num(pitch))
         return int(self._plot.packer.count(pitch) @ self._placed.stock.modules)
@@ -112,12 +142,26 @@ def pack(
     set: Assignments = None,
     **flags: Any,
 ) -> Packed:
-    """Fill a polygon whose coordinates are metres, with y to the north.
+    """Fill a polygon with tables, with no map, weather or money.
 
-    The other keywords are mount (tracker-1v), pitch or gcr, tilt, azimuth, packing, offsets, roads, target_mwp and lat.
-    The pitch rule needs lat. Without it, the default tilt and azimuth are those of 40° N.
+    Parameters
+    ----------
+    polygon
+        A shapely Polygon or MultiPolygon whose coordinates are metres, with y to the north.
+    setback
+        From the boundary and from holes, m. Here it is 0 unless it is given.
+    config
+        A TOML file, a mapping of the same shape, or `Settings`.
+    set
+        Single settings, as `{"energy.sky": "isotropic"}` or `["energy.sky=isotropic"]`. They beat `config`.
+    **flags
+        `preset`, `module`, `mount` (tracker-1v), `pitch` or `gcr`, `tilt`, `azimuth`, `packing`, `offsets`, `roads`
+        and `target_mwp`, as for `design`; and `lat`, in degrees north. The pitch rule needs `lat`. Without it, the
+        default tilt and azimuth are those of 40° N.
 
-    >>> pack(shapely.box(0, 0, 100, 130), mount="tracker-1v", pitch=5.055)
+    Examples
+    --------
+    >>> layoutopt.pack(shapely.box(0, 0, 100, 130), mount="tracker-1v", pitch=5.055)
     <Packed: 2240 modules on 40 tables>
     """
     if unknown := [name for name in flags if name not in _FLAGS]:

@@ -1,4 +1,4 @@
-"""The light, losses and yield of one row geometry in a large plant."""
+"""The irradiation, losses and yield of one row geometry in a large plant."""
 
 from functools import cached_property
 from typing import Any
@@ -77,11 +77,15 @@ class Simulation:
 
     @cached_property
     def monthly(self) -> pd.DataFrame:
+        """The months 1 to 12: `ghi` and the three `poa_` figures in kWh/m², and the yield `kwh_kwp`."""
         return monthly(*self._case)
 
     @cached_property
     def hourly(self) -> pd.DataFrame:
-        """8,760 hours on the local clock, with a tracker's angle and mode."""
+        """8,760 hours on the local clock: irradiance in W/m², temperatures in °C, and `kwh_kwp`.
+
+        A tracker also has its rotation, `angle_deg`, which is negative toward the east, and its `mode`.
+        """
         return hourly(*self._case)
 
 

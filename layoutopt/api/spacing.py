@@ -23,11 +23,29 @@ def refuse_parcel_words(settings: Settings) -> None:
 def row_spacing(
     *, day: str | int | datetime.date | None = None, config: Config = None, set: Assignments = None, **flags: Any
 ) -> Spacing:
-    """The pitch of one mount at a latitude, and a tracker's operating periods on a day (midwinter).
+    """The shade-free pitch of one mount at a latitude, and a tracker's operating periods on one day.
 
-    The other keywords are lat, mount (tracker-1v), pitch or gcr, tilt, azimuth, slope and aspect.
+    Parameters
+    ----------
+    day
+        The day of the periods: a date, `"MM-DD"`, or its number in the year. Unset: the winter solstice.
+    config
+        A TOML file, a mapping of the same shape, or `Settings`.
+    set
+        Single settings, as `{"energy.sky": "isotropic"}` or `["energy.sky=isotropic"]`. They beat `config`.
+    **flags
+        `lat`, in degrees north; `preset`, `mount` (tracker-1v), `pitch` or `gcr`, `tilt` and `azimuth`, as for
+        `design`; and the ground's `slope` and `aspect`, in degrees.
 
-    >>> round(row_spacing(lat=41.23, mount="tracker-2v").pitch_m, 3)
+    References
+    ----------
+    Trackers: Barbón et al. (2023), §3.1–3.3. doi:10.1016/j.renene.2023.04.110
+
+    Fixed rows: Copper, Sproul and Bruce (2016), Applied Energy 161, 11–23.
+
+    Examples
+    --------
+    >>> round(layoutopt.row_spacing(lat=41.23, mount="tracker-2v").pitch_m, 3)
     7.194
     """
     settings = load_settings(config, set, **flags)

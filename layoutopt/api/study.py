@@ -90,18 +90,39 @@ def study(
     progress: bool | Report = False,
     **flags: Any,
 ) -> Study:
-    """Map the figures of merit of one mount (fixed-2v), find its optimum, and vary the inputs about it.
+    """Map the figures of merit of one mount, find its optimum, and vary the inputs about it.
 
-    Pitch and tilt are sought unless they are given. The other keywords mirror the flags of `layoutopt study`: those
-    of `design`, and for a site with no outline lat, lon, slope and aspect.
+    Pitch and tilt are sought unless they are given.
 
-    Args:
-        parcels: A file, a GeoDataFrame or a GeoSeries. With none, the plant is a rectangle.
-        output: The HTML page. The numbers go beside it as CSV files.
-        parcel: The id of the parcel to study. Unset: the first.
-        config: A TOML file, a mapping of the same shape, or `Settings`.
-        set: Single settings, as {"study.steps": 41} or ["study.steps=41"].
-        progress: True shows a bar. A function is called with the steps done and their total.
+    Parameters
+    ----------
+    parcels
+        A file, a GeoDataFrame or a GeoSeries. With none, the plant is a rectangle.
+    output
+        The HTML page. The numbers go beside it as CSV files.
+    parcel
+        The id of the parcel to study. Unset: the first.
+    config
+        A TOML file, a mapping of the same shape, or `Settings`.
+    set
+        Single settings, as `{"energy.sky": "isotropic"}` or `["energy.sky=isotropic"]`. They beat `config`.
+    progress
+        True shows a bar. A function is called with the steps done and their total.
+    **flags
+        The keywords of `design` that shape a plant, with one `mount` (fixed-2v). For a site with no outline: `lat`
+        and `lon`, and the ground's `slope` and `aspect`, all in degrees.
+
+    References
+    ----------
+    Sánchez-Carbajal and Rodrigo (2019), for the rectangle and the sensitivity. doi:10.1155/2019/1486749
+
+    Wittmer and Mermoud, A tool to optimize the layout of ground-based PV installations, for the maps.
+
+    Examples
+    --------
+    >>> quick = {"study.steps": 5, "study.sensitivity": {}}
+    >>> layoutopt.study(lat=41.2, lon=-1.3, mount="tracker-1v", set=quick)  # doctest: +ELLIPSIS
+    <Study: tracker-1v, a rectangular plant of 1,000 kWp. Choosing the best pitch lowers the LCOE by ...>
     """
     flags["exclude"], frames = exclusions(flags.get("exclude"))
     settings, notes = study_settings(config, set, flags, on_parcel=parcels is not None)

@@ -20,14 +20,33 @@ def page_path(path: str | os.PathLike[str]) -> Path:
 
 
 class Study:
-    """The optimum of one mount, the maps about it, and its sensitivity. Tables have a column for every figure."""
+    """The optimum of one mount, the maps about it, and its sensitivity. Get one from `layoutopt.study`.
+
+    Its tables are DataFrames. They have a column for every figure of merit, with the unit in its name.
+
+    Examples
+    --------
+    >>> quick = {"study.steps": 5, "study.sensitivity": {"costs.land_per_m2": [0.5, 3]}}
+    >>> study = layoutopt.study(lat=41.2, lon=-1.3, mount="tracker-1v", set=quick)
+    >>> study.mount, study.parcel, study.settings.layout.objective, study.findings.mount.type
+    ('tracker-1v', None, 'lcoe', 'tracker')
+    >>> list(study.designs.index), list(study.maps), set(study.sensitivity["setting"])
+    (['rule', 'optimum'], ['gcr', 'rotation', 'azimuth'], {'costs.land_per_m2'})
+    >>> print(study.optimum["lcoe_mwh"] < study.rule["lcoe_mwh"], study.gain > 0, "built-in climate" in study.message)
+    True True True
+    >>> [path.name for path in study.save("site.html")][:2]
+    ['site.html', 'site_azimuth.csv']
+    """
 
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
+        """All that the page is drawn from. Its parts are internal: use the other attributes."""
         self.settings = findings.settings
+        """The `Settings` that it was made with."""
         self.parcel = findings.subject.parcel
         """The parcel's id, or None for a site with no outline."""
         self.mount = findings.mount.name
+        """The mount's name."""
         self.designs = findings.designs
         """`rule`, `optimum` and, where more than the pitch is sought, `best pitch` at the rule's angles."""
         self.gain = findings.gain
@@ -37,12 +56,14 @@ class Study:
         self.sensitivity = findings.sensitivity
         """The best design at each `value` of each `setting`."""
         self.message = message(findings.notes)
+        """The notes' texts, joined by semicolons."""
 
     def __repr__(self) -> str:
         return f"<Study: {plant_words(self.findings)}. {verdict(self.findings)}>"
 
     @property
     def optimum(self) -> pd.Series:
+        """The best design: its `pitch_m`, `gcr`, `tilt_deg` and `azim_deg`, its size, and every figure of merit."""
         return self.designs.loc["optimum"]
 
     @property
@@ -51,7 +72,13 @@ class Study:
         return self.designs.loc["rule"]
 
     def save(self, path: str | os.PathLike[str]) -> list[Path]:
-        """Write the page, and each table beside it as NAME_TABLE.csv. Gives their paths, the page first."""
+        """Write the page, and each table beside it as NAME_TABLE.csv. Gives their paths, the page first.
+
+        Parameters
+        ----------
+        path
+            The page, ending in .html.
+        """
         from layoutopt.report.study import study_page
 
         page, written = page_path(path), list[Path]()

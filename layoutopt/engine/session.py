@@ -47,17 +47,20 @@ class Session:
 
     Parameters
     ----------
-    progress : called with the share of the call that is done, from 0 to 1, also within one parcel.
-    cancel : asked as often. If it returns true, the call raises `Cancelled`, and replaces no file.
+    progress
+        Called with the share of the call that is done, from 0 to 1, also within one parcel.
+    cancel
+        Asked as often. If it returns true, the call raises `Cancelled`, and replaces no file.
 
     Examples
     --------
-    >>> import layoutopt
-    >>> with layoutopt.Session() as session:
-    ...     land = "sample_parcels/granjera.gpkg"
-    ...     plants = [layoutopt.design(land, pitch=pitch, session=session) for pitch in (9, 10)]
-    >>> [plant.parcels["pitch_m"][0].item() for plant in plants]
-    [9.0, 10.0]
+    >>> land, shares = "sample_parcels/granjera.gpkg", []
+    >>> with layoutopt.Session(progress=shares.append) as session:
+    ...     plants = [layoutopt.design(land, mount="fixed-2v", pitch=pitch, session=session) for pitch in (9, 10)]
+    >>> [plant.parcels["pitch_m"][0].item() for plant in plants], shares[-1]
+    ([9.0, 10.0], 1.0)
+    >>> session.progress, session.cancel = None, lambda: False
+    >>> session.close()  # as the end of `with` did
     """
 
     def __init__(

@@ -21,7 +21,17 @@ from layoutopt.settings.weather import WeatherSettings
 
 
 class Settings(Section):
-    """Every setting, typed and frozen. The TOML file, `--set`, flags and keywords all lead here."""
+    """Every setting, typed and frozen. The TOML file, `--set`, flags and keywords all lead here.
+
+    Each section of the settings file is an attribute, and each of its keys an attribute of that. The settings reference
+    and `layoutopt init` give every key with its meaning, unit and default. Pass one to any function as `config`.
+
+    Examples
+    --------
+    >>> settings = layoutopt.Settings(project={"preset": "utility"}, layout={"setback_m": 10})
+    >>> settings.layout.setback_m, settings.module.power_w
+    (10.0, 620.0)
+    """
 
     project: ProjectSettings = ProjectSettings()
     input: InputSettings = InputSettings()

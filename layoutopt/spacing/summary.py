@@ -25,33 +25,68 @@ from layoutopt.spacing.tracker import Period, backtrack_deg, operating_periods, 
 
 @dataclass(frozen=True)
 class Spacing:
-    """A row spacing. `pitch_m` is on the plan; `gcr` and `ground_pitch_m` are along the ground."""
+    """A row spacing. Get one from `layoutopt.row_spacing`. Its attributes are the keys of `layoutopt spacing --json`.
+
+    Examples
+    --------
+    >>> rows = layoutopt.row_spacing(lat=41.23, mount="tracker-2v", day="06-21")
+    >>> rows.mount, rows.lat, rows.tilt_deg, rows.azimuth_deg, rows.case, rows.message
+    ('tracker-2v', 41.23, 0.0, 180.0, 'A1', '')
+    >>> [round(m, 2) for m in (rows.width_m, rows.pitch_m, rows.ground_pitch_m, rows.gap_m, rows.walkway_m)]
+    [4.25, 7.19, 7.19, 2.95, 5.07]
+    >>> [round(each, 2) for each in (rows.gcr, rows.post_height_m, rows.power_kwp_m2)]
+    [0.59, 2.24, 0.11]
+    >>> [round(deg) for deg in (rows.sun_angle_deg, rows.backtrack_deg, rows.declination_deg)]
+    [54, 54, 23]
+    >>> [(period.mode, round(period.start_h, 1)) for period in rows.periods]
+    [('backtracking', 4.5), ('tracking', 7.9), ('backtracking', 16.1)]
+    """
 
     mount: str
+    """The mount's name."""
     lat: float
+    """Latitude, degrees north."""
     tilt_deg: float
+    """The tables' tilt, degrees. A tracker's is 0."""
     azimuth_deg: float
+    """Where fixed modules face, or a tracker's axis, in degrees from true north."""
     width_m: float
+    """The slant width of a row's modules, m. A dome's is that of both sides."""
     pitch_m: float
+    """From row to row on the plan, m."""
     ground_pitch_m: float
+    """From row to row along the ground, m."""
     gcr: float
+    """The ground coverage ratio: `width_m` over `ground_pitch_m`."""
     gap_m: float
-    """The clear gap between rows, with trackers lying flat."""
+    """The clear gap between rows, with trackers lying flat, m."""
     walkway_m: float
-    """The clear gap with trackers at their limit."""
+    """The clear gap with trackers at their limit, m."""
     post_height_m: float
+    """The height of a table's centre line above the ground, m."""
     power_kwp_m2: float
+    """DC power on a square metre of the ground's surface, kWp/m²."""
     sun_angle_deg: float
-    """The rule's sun, from the vertical, as seen along the rows."""
+    """The rule's sun, in degrees from the vertical, as seen along the rows."""
     message: str
+    """The notes' texts, joined by semicolons."""
     case: str | None = None
+    """For a tracker, its case in Barbón et al. (2023), §3.1: A1, A2a, A2b, B1 or B2."""
     backtrack_deg: float | None = None
+    """For a tracker, the sun's angle beyond which it backtracks, in degrees, measured as `sun_angle_deg` is."""
     declination_deg: float | None = None
+    """For a tracker, the sun's declination on the day of `periods`, degrees."""
     periods: tuple[Period, ...] = ()
+    """A tracker's day: each `mode` (backtracking, limit or tracking) from `start_h` to `end_h`, in solar hours."""
 
 
 def declination_deg(day: str) -> float:
-    """The sun's declination on a day given as MM-DD, as a full date, or as its number in the year (Cooper 1969)."""
+    """The sun's declination on a day given as MM-DD, as a full date, or as its number in the year.
+
+    References
+    ----------
+    Cooper (1969). doi:10.1016/0038-092X(69)90047-4
+    """
     try:
         date = (
             datetime.date(2026, 1, 1) + datetime.timedelta(int(day) - 1)
