@@ -9,6 +9,7 @@ from layoutopt.api.spacing import refuse_parcel_words
 from layoutopt.energy import ArrayGeometry, annual, hourly, monthly, prepare
 from layoutopt.energy.losses import loss_notes
 from layoutopt.energy.uncertainty import uncertainty
+from layoutopt.equipment.checks import equipment_notes
 from layoutopt.equipment.mounts import one_mount
 from layoutopt.errors import SettingsError
 from layoutopt.model.note import message, note
@@ -107,7 +108,7 @@ class Simulation:
         geometry, target_mwp = ArrayGeometry(along=slopes[0], across=slopes[1]), settings.layout.target_mwp
         self._case = prepare(weather, settings), rows, settings, geometry, None, target_mwp and target_mwp * 1000
         year = annual(*self._case)
-        notes += facing_notes(rows, self.lat) + loss_notes(self._case[0], year)
+        notes += facing_notes(rows, self.lat) + loss_notes(self._case[0], year) + equipment_notes(settings)
         notes += [note("export-limit-unused")] * bool(settings.energy.export_limit_mw and not target_mwp)
         self.mount, self.weather, self.message = mount.name, weather.name, message(notes + weather_notes)
         self.max_angle_deg = mount.max_angle_deg

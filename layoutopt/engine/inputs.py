@@ -17,6 +17,7 @@ from layoutopt.designs.works import is_wired
 from layoutopt.engine.access import given_points
 from layoutopt.engine.session import Loader, Session, stamps
 from layoutopt.equipment.cables import read_cables
+from layoutopt.equipment.checks import equipment_notes
 from layoutopt.equipment.mounts import chosen_mounts
 from layoutopt.errors import LayoutError, SettingsError
 from layoutopt.geo.crs import parse_crs
@@ -58,7 +59,7 @@ def _check_mounts(mounts: tuple[Mount, ...], settings: Settings) -> list[Note]:
         "offsets-unused": layout.offset_counts != (2, 10) and layout.packing != "grid",
         "slope-unused": bool(settings.site.slope_deg),
     }
-    return [note(code) for code, applies in unused.items() if applies]
+    return [note(code) for code, applies in unused.items() if applies] + equipment_notes(settings)
 
 
 class Sources:

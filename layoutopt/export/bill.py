@@ -15,7 +15,7 @@ _PART_GROUPS = {"Structure": "Structure", "Motors": "Motor", "Control": "Control
 Line = tuple[str, str, str, float, str, float]
 
 
-def _lines(cost: Row, mount: Mount) -> Iterator[Line]:
+def _lines(cost: Row, mount: Mount, *, has_pile_line: bool) -> Iterator[Line]:
     """A line of the `costs` layer, or the parts that it is the price of."""
     kind, count = cost["kind"] or "", cost["quantity"]
     if cost["unit"] == "table" and kind:
@@ -23,7 +23,7 @@ def _lines(cost: Row, mount: Mount) -> Iterator[Line]:
         parts = [part for part in table_parts(mount, table) if part.group == _PART_GROUPS.get(cost["group"])]
         if parts and math.isclose(sum(part.quantity * part.unit_cost for part in parts), cost["unit_cost"]):
             yield from ((part.group, kind, part.name, part.quantity * count, "piece", part.unit_cost) for part in parts)
-            if cost["group"] == "Structure" and not table.parts:
+            if cost["group"] == "Structure" and not (table.parts or has_pile_line):
                 yield "Structure", kind, "Pile, priced with the structure", len(table.pile_places) * count, "piece", 0
             return
     yield cost["group"], kind, cost["item"], count, cost["unit"], cost["unit_cost"]
@@ -35,7 +35,7 @@ def bill_of_materials(contents: Contents) -> pd.DataFrame:
         (cost["parcel"], mount.name, *line)
         for cost in contents.layer("costs").to_dict("records")
         for mount in [contents.mounts[cost["parcel"]]]
-        for line in _lines(cost, mount)
+        for line in _lines(cost, mount, has_pile_line=contents.info.settings.costs.pile > 0)
     ]
     bill = pd.DataFrame(rows, columns=_COLUMNS).astype({"quantity": float, "unit_cost": float})
     bill = bill.assign(cost=bill["quantity"] * bill["unit_cost"], currency=contents.info.settings.costs.currency)

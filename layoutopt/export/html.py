@@ -43,7 +43,7 @@ def write(contents: Contents, folder: Path, stem: str) -> None:
         settings=info.settings,
         objective=headline.objective_name(info.settings),
         assumptions=assumptions(info),
-        mounts=mounts_grid(info),
+        mounts=mounts_grid(info, contents.mounts.values()),
         **(_batch(contents, rows) if is_batch else {"parcel": parcel_values(contents, rows.iloc[0])}),
     )
     (folder / f"{stem}.html").write_text(page, "utf-8", newline="\n")

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from layoutopt.finance.figures import FIGURES
+from layoutopt.model.mount import Mount, tilt_line
 from layoutopt.report import headline
 from layoutopt.report.grid import TextTable
 from layoutopt.report.pages import number
@@ -22,13 +23,16 @@ _PRODUCTION = (
     ("Ground coverage ratio", "gcr", ".3f"),
     ("DC power, kWp", "dc_kwp", ",.0f"),
     ("Yield, kWh/kWp", "kwh_kwp", ",.0f"),
+    ("Performance ratio", "pr", ".1%"),
     ("Energy in the first year, MWh", "energy_mwh", "energy"),
+    ("The same at P90, MWh", "p90_mwh", "energy"),
 )
 _MONEY = (
     ("Investment, money", "capex", ",.0f"),
     ("LCOE, money/MWh", "lcoe_mwh", ",.2f"),
     ("NPV, money", "npv", ",.0f"),
     ("IRR", "irr", ".1%"),
+    ("Equity IRR", "equity_irr", ".1%"),
     ("Payback, years", "payback_yr", ".1f"),
     ("Discounted payback, years", "dpayb_yr", ".1f"),
     ("Balance at the end, money", "balance", ",.0f"),
@@ -37,7 +41,9 @@ _MONEY = (
 )
 
 
-def options_grid(options: pd.DataFrame, settings: Settings) -> TextTable:
+def options_grid(options: pd.DataFrame, mounts: dict[str, Mount], settings: Settings) -> TextTable:
+    unused = [column for column in ("pr", "p90_mwh") if options[column].isna().all()]  # as in an old layout
+    unused += ["equity_irr"] * (not settings.finance.is_financed)
     load = _LOAD if settings.finance.load_kw is not None else ()
     forms = {"energy": energy_form(options["energy_mwh"].max())}
     lines = [
@@ -46,8 +52,10 @@ def options_grid(options: pd.DataFrame, settings: Settings) -> TextTable:
             *(number(value, forms.get(form, form)) for value in options[column]),
         ]
         for label, column, form in (*_GEOMETRY, *_PRODUCTION, *load, *_MONEY)
-        if column != "tilt_deg" or options[column].any()
+        if column not in unused
     ]
+    heading, angles = tilt_line([mounts[name] for name in options["mount"]], options["tilt_deg"])
+    lines[1] = [heading, *angles]
     if len(options) == 1:
         return TextTable(["", *options["mount"]], lines)
     against = ("chosen" if each.chosen else number(each.vs_best, "+.1%") for each in options.itertuples())

@@ -18,7 +18,8 @@ MOUNT_TYPES = {"tracker": "single-axis trackers", "fixed": "fixed rows", "dome":
 
 
 def plant_facts(row: Any, details: Details, mount: Mount, settings: Settings) -> Facts:
-    azimuth = row["azim_deg"]
+    azimuth, module = row["azim_deg"], settings.module
+    sides = "bifacial" if module.bifaciality else ""
     both = f"{compass_point(azimuth)} and {compass_point(azimuth + 180)}"
     angles = {
         "tracker": [
@@ -37,7 +38,8 @@ def plant_facts(row: Any, details: Details, mount: Mount, settings: Settings) ->
             for kind, count in details["tables"].items()
             if count
         ),
-        ("Modules", f"{row['modules']:,} of {settings.module.power_w:g} W"),
+        ("Modules", ", ".join(filter(None, [f"{row['modules']:,} of {module.power_w:g} W", sides, module.name]))),
+        *([("Inverters", settings.inverter.name)] if settings.inverter.name else []),
         ("Power", f"{row['dc_kwp']:,.1f} kWp DC, {row['ac_kw']:,.1f} kW AC"),
     ]
 

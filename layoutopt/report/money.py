@@ -5,9 +5,12 @@ from markupsafe import Markup
 from matplotlib.ticker import MaxNLocator
 
 from layoutopt.designs.result import Details
+from layoutopt.finance.cashflow import CashFlow
 from layoutopt.report.grid import Bar, TextTable
+from layoutopt.report.headline import Card, money
 from layoutopt.report.pages import COLOURS, chart, number, svg
 from layoutopt.report.production import energy_form
+from layoutopt.settings import Settings
 
 _FLOWS = {
     "income": "Income",
@@ -16,6 +19,14 @@ _FLOWS = {
     "balance": "Balance",
     "discounted": "Net, discounted",
     "npv": "NPV to date",
+}
+_OWNERS = {
+    "ebitda": "EBITDA",
+    "interest": "Interest",
+    "principal": "Principal",
+    "depreciation": "Depreciation",
+    "tax": "Tax",
+    "equity": "To the owner",
 }
 
 
@@ -34,6 +45,43 @@ def investment_grid(details: Details, dc_kwp: float, currency: str) -> TextTable
     ]
     foot = ("Investment", "", "", number(total / dc_kwp), number(total))
     return TextTable(["Item", "", "Share", f"{currency}/kWp", currency], lines, foot)
+
+
+def items_grid(costs: pd.DataFrame, currency: str) -> TextTable:
+    units = {"m2": "m²", "m3": "m³"}
+    lines = [
+        [
+            each.item,
+            f"{number(each.quantity)} {units.get(each.unit, each.unit)}",
+            number(each.unit_cost, ",.2f"),
+            number(each.cost),
+        ]
+        for each in costs.itertuples()
+    ]
+    foot = ("Investment", "", "", number(costs["cost"].sum()))
+    return TextTable(["Item", "Quantity", f"Price\n{currency}", f"Cost\n{currency}"], lines, foot)
+
+
+def owner_cards(flow: CashFlow, settings: Settings) -> list[Card]:
+    nominal = (1 + settings.finance.discount_rate) * (1 + settings.finance.inflation) - 1
+    cards = [
+        Card("Equity", *money(flow.equity.equity[0], settings)),
+        Card("Equity IRR", number(flow.equity_irr[0] * 100, ",.1f"), "%"),
+        Card(f"Equity NPV at {nominal * 100:.3g} %", *money(flow.equity_npv[0], settings)),
+    ]
+    if settings.finance.debt_share:
+        dscr = flow.min_dscr[0]
+        cards.append(Card("Least DSCR", number(dscr, ".2f"), "", "Income cannot pay the debt." if dscr < 1 else ""))
+    return cards
+
+
+def owner_grid(flows: pd.DataFrame, currency: str) -> TextTable:
+    lines = [
+        [str(year), *(number(flow[column]) for column in _OWNERS), number(flow["dscr"], ".2f")]
+        for year, flow in flows.iterrows()
+    ]
+    head = ["Year", *(f"{label}\n{currency}" for label in _OWNERS.values()), "DSCR"]
+    return TextTable(head, lines, ("In all", *(number(flows[column].sum()) for column in _OWNERS), ""))
 
 
 def cash_chart(flows: pd.DataFrame, currency: str) -> Markup:

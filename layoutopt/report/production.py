@@ -1,8 +1,12 @@
 """A plant's energy: month by month, and from the light to the grid."""
 
+from typing import Any
+
 from markupsafe import Markup
 
 from layoutopt.designs.result import Details
+from layoutopt.energy.uncertainty import Uncertainty
+from layoutopt.report import headline
 from layoutopt.report.grid import Bar, TextTable
 from layoutopt.report.pages import COLOURS, chart, number, svg
 from layoutopt.report.periods import MONTHS
@@ -29,6 +33,20 @@ def monthly_grid(months: dict[str, list[float]]) -> TextTable:
     names = {"ghi": "On the ground, kWh/m²", "poa_nominal": "On the tables, kWh/m²", "kwh_kwp": "Yield, kWh/kWp"}
     lines = [[label, *map(number, [*months[key], sum(months[key])])] for key, label in names.items()]
     return TextTable(["", *MONTHS, "Year"], lines)
+
+
+def yield_cards(row: Any, doubt: Uncertainty) -> list[headline.Card]:
+    """The first year's energy at each probability, and the performance ratio."""
+    shares = {f"P{chance}": doubt.exceeded(chance / 100) for chance in (50, 75, 90)}
+    return [
+        *(
+            headline.Card(
+                name, *headline.energy(row["energy_mwh"] * share), f"{number(row['kwh_kwp'] * share)} kWh/kWp"
+            )
+            for name, share in shares.items()
+        ),
+        headline.Card("Performance ratio", number(row["pr"] * 100, ".1f"), "%", "of the front side's irradiation"),
+    ]
 
 
 def loss_grid(details: Details) -> TextTable:

@@ -61,7 +61,7 @@ def _declared() -> Iterator[tuple[str, FieldInfo]]:
     for name, field in Settings.model_fields.items():
         section = section_of(field)
         if section is not None and isinstance(field.annotation, type):  # lists of sections belong in a settings file
-            yield from ((f"{name}.{key}", each) for key, each in section.model_fields.items())
+            yield from ((f"{name}.{key}", each) for key, each in section.model_fields.items() if key != "read_from")
 
 
 def _types(annotation: Any) -> set[Any]:

@@ -142,6 +142,19 @@ def test_energy(run, tmp_path):
     assert f"{found['kwh_kwp']:.1f}\n\nPerformance ratio {found['pr']:.1%}" in run("energy", *site)[1]
 
 
+def test_init_is_for_utility_and_a_bare_design_points_to_it(run, tmp_path):
+    (tmp_path / "plant.toml").write_text(run("init")[1], "utf-8")
+    (tmp_path / "old.toml").write_text(run("init", "--preset", "reference")[1], "utf-8")
+    assert 'preset = "utility"' not in run("init", "--config", "old.toml")[1]
+    site = ("energy", "--lat", 30, "--lon", 0, "--json", "--config")
+    assert [strict_json(run(*site, name)[1])[0]["module_w"] for name in ("plant.toml", "old.toml")] == [620, 430]
+    gpd.GeoSeries([shapely.box(0, 40, 0.001, 40.001)], crs=4326).to_file("plot.gpkg")
+    call = ("design", "plot.gpkg", "--mount", "tracker-1v")
+    said = ["".join(run(*call, *more)[1:]) for more in ((), ("--json",), ("--preset", "reference"))]
+    assert [each.count("--preset utility") for each in said] == [1, 0, 0]
+    assert "Rotation, °" in said[0] and "Tilt" not in said[0]
+
+
 def test_the_output_of_init_is_a_settings_file(run, tmp_path):
     (tmp_path / "plant.toml").write_text(run("init", "--set", "tracker.walkway_m=6")[1], "utf-8")
     assert strict_json(run("spacing", "--lat", 30, "--config", "plant.toml", "--json")[1])[0][
