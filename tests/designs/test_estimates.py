@@ -57,14 +57,14 @@ def test_probing_in_strides_finds_as_many_modules_as_probing_every_metre(dem, mo
     assert ground.accepted(quick, plot.ground.accepts).all()
 
 
-def test_a_tables_worth_is_what_the_npv_loses_with_it():
+def test_a_tables_worth_is_its_share_of_the_income_and_what_it_adds_to_the_cost():
     layout = layoutopt.design(land := on_map(shapely.box(-60, -70, 60, 70)), mount="tracker-1v", azimuth=195)
     design, before = plot_on(land, mount="tracker-1v").usual(), layout.parcels["npv"][0]
-    worth = table_worth(design.plot.site, design.rows, design.placed.counts, design.sales)
+    worth, flows = table_worth(design.plot.site, design.rows, design.placed.counts, design.sales), layout.cash_flow()
     layout.tables = layout.tables.drop(layout.tables.index[layout.tables["kind"] == "1Vx56"][-1])
-    assert before - layoutopt.update(layout).parcels["npv"][0] == pytest.approx(
-        worth.income[0] - worth.cost[0], rel=0.02
-    )
+    discount, saved = 1.06**-flows.index, flows["cost"] - layoutopt.update(layout).cash_flow()["cost"]
+    assert worth.income[0] == pytest.approx(flows["income"] @ discount * 56 / layout.parcels["modules"][0])
+    assert worth.cost[0] == pytest.approx(saved @ discount)
     dearer = layoutopt.design(land, mount="tracker-1v", azimuth=195, set={"costs.fixed_sum": 1000})
     assert before - dearer.parcels["npv"][0] == pytest.approx(1000 * worth.outlay_factor)
 
