@@ -103,6 +103,7 @@ def survey(task: Task, job: Job, progress: Progress = SILENT) -> Survey:
     ]
     excluded = made_valid(areas(shapely.union_all(barred)))
     relief, unknown, ground_notes = _ground(task, frame)
+    ground_notes = [note("grading-unused")] if settings.terrain.grading and not relief else ground_notes
     own_roads = task.roads.on_site(frame) if task.roads else np.array([])
     land = usable_land(outline, made_valid(areas(excluded | unknown)) if relief else excluded, own_roads, settings)
     surroundings, horizon_notes = _surroundings(task, job, frame, relief, shapes, weather)
@@ -131,4 +132,4 @@ def survey(task: Task, job: Job, progress: Progress = SILENT) -> Survey:
         ),
     )
     projector = Projector(frame, to_result, in_degrees=job.out_crs.is_geographic)
-    return Survey(site, projector, [*weather_notes, *ground_notes, *horizon_notes])
+    return Survey(site, projector, [*job.prices.notes, *weather_notes, *ground_notes, *horizon_notes])

@@ -134,12 +134,13 @@ class RealRows:
             section = section._replace(pitch=pitch, rise=pitch * slope * section.cos_axis_tilt)
         return track(section, sun[2] > 0, mount.max_angle_deg, backtrack=tracker.backtrack).rotation
 
-    def shade(self, sun: Array, half_m: Array, tables: Array, circuits: Circuits) -> Shade:
+    def shade(self, sun: Array, section: CrossSection, rotation: Rotation, tables: Array, circuits: Circuits) -> Shade:
         """The shade on some tables (rows) under each sun (columns), from the top edges of the rows toward it.
 
         Parameters
         ----------
-        half_m : half of the width that each of all the tables shows each sun, m.
+        section, rotation : of all the tables under each sun.
+        tables : the indices of those whose shade is wanted.
 
         References
         ----------
@@ -148,6 +149,10 @@ class RealRows:
         """
         (sun_x, sun_y), lines, mount = self._axes @ sun[:2], self._lines, self._rows.mount
         across, side = np.maximum(np.abs(sun_x), TINY), np.where(sun_x < 0, -1, 1)
+        cos_aoi, footprint_m = section.cos_aoi(rotation), mount.footprint_m(self._rows.tilt_deg) / mount.sides
+        half_m = np.abs(cos_aoi) / section.cos_axis_tilt * (mount.width_m / 2)  # of the width that each shows the sun
+        # The share of the way to a parallel table that a ray crosses before it meets that table's plane.
+        crossed = section.sun_x * (rotation.sin + self.poses.across[:, None] * rotation.cos) / np.maximum(cos_aoi, TINY)
         # Once a ray has gained this much on the steepest ground, no table farther off can reach it.
         gain = (sun[2] - self._steepest * np.hypot(sun_x, sun_y)) / across
         headroom_m = mount.width_m * math.sin(math.radians(mount.max_angle_deg or self._rows.tilt_deg))
@@ -167,7 +172,8 @@ class RealRows:
                 np.arange(_PLACES) + 0.5 + np.sign(sun_y[when]) * (sun[2, when] * _SHUFFLE % 1 - 0.5)
             ) / _PLACES - 0.5
             y = self._y[table] + place * self._plan_m[table]
-            run_m = np.maximum(apart_m[:, None] - mount.footprint_m(self._rows.tilt_deg) / mount.sides, 0)
+            run_m = apart_m[:, None] * crossed[table, when] * (mount.sides == 1)
+            run_m = run_m.clip(np.maximum(apart_m - footprint_m, 0)[:, None], apart_m[:, None] + footprint_m)
             other = lines.table_at(line[:, None], y + run_m * sun_y[when] / across[when])
             offset_m = side[when] * (self._x_at(other, y) - self._x_at(table, y))
             above_m = across[when] * (self._axis_m(other, y) - self._axis_m(table, y))

@@ -184,8 +184,7 @@ class RealArray:
             section = real.section(sky.sun)
             rotation = real.rotation(sky.sun, section, settings.tracker)
             cos_aoi = section.cos_aoi(rotation)
-            half_m = np.abs(cos_aoi) / section.cos_axis_tilt * (mount.width_m / 2)
-            shade = real.shade(sky.sun, half_m, chosen, circuits)
+            shade = real.shade(sky.sun, section, rotation, chosen, circuits)
 
             rotation = Rotation(*(np.asarray(each)[chosen] for each in rotation))
             cos_axis_tilt, leans_plus = np.asarray(section.cos_axis_tilt)[chosen], np.asarray(rotation.sin) >= 0

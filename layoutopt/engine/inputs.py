@@ -81,15 +81,15 @@ class Sources:
             else loader.features(each, parcels, settings)
             for each in exclusions
         ]
-        self.notes = [*self.prices.notes, *(each for features in self.exclusions for each in features.notes)]
+        self.notes = [each for features in self.exclusions for each in features.notes]
         self._points, point_notes = given_points(parcels, settings)
+        self.notes += point_notes
         cables = settings.electrical.cables if is_wired(settings) else None
         self._cables = read_cables(cables, settings.prices) if cables else None
         if is_wired(settings):  # what no weather could cure is told at once
             from layoutopt.electrical.stringing import check_inverter
 
             check_inverter(settings)
-        self.notes += point_notes + [note("grading-unused")] * (terrain.grading and not terrain.dem)
         if terrain.horizon == "dem" and not terrain.dem:
             raise SettingsError("--horizon dem needs the terrain. Give --dem too, or a horizon file.")
         places = parcels.lonlat[[not problem for problem in parcels.problems]]

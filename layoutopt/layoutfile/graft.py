@@ -123,7 +123,8 @@ def _copy(database: sqlite3.Connection, schema: str, name: str) -> None:
             database.execute(f"UPDATE main.{quoted(name)} SET {quoted(column)} = with_srs({quoted(column)})")
     if index := _index_of(database, schema, name):
         _create(database, schema, index, ("table",))
-        database.execute(f"INSERT INTO main.{quoted(index)} SELECT * FROM {schema}.{quoted(index)}")
+        for part in (quoted(f"{index}_{each}") for each in ("node", "parent", "rowid")):  # the tree as it is built
+            database.execute(f"INSERT OR REPLACE INTO main.{part} SELECT * FROM {schema}.{part}")
     _create(database, schema, name, ("index", "trigger"))
 
 

@@ -11,22 +11,32 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from layoutopt.arrays import Array
 from layoutopt.layoutfile.frames import Frames
 from layoutopt.layoutfile.info import opened, quoted
 from layoutopt.layoutfile.schema import COLUMNS, GEOMETRY
 
 _HEADER = np.dtype([("magic", "S4"), ("srs", "<i4"), ("envelope", "<f8", 4)])
+_RECTANGLE = np.dtype([*_HEADER.descr, ("wkb", "V13"), ("corners", "<f8", 10)])
 _ROWS_AT_ONCE = 20_000
 
 
-def _blobs(geometries: Any, srs_id: int) -> list[bytes | None]:
-    """GeoPackage geometries: a header with the envelope, and then WKB."""
-    headers = np.empty(len(geometries), _HEADER)
-    headers["magic"], headers["srs"] = b"GP\x00\x03", srs_id
-    headers["envelope"] = shapely.bounds(geometries)[:, [0, 2, 1, 3]]
-    data, size = headers.tobytes(), _HEADER.itemsize
+def _blobs(geometries: Any, bounds: Array, srs_id: int) -> list[bytes | None]:
+    """GeoPackage geometries: a header with the envelope, and then WKB. That of rectangles is quicker written here."""
+    are_rectangles = ((shapely.get_type_id(geometries) == 3) & (shapely.get_num_coordinates(geometries) == 5)).all()
+    records = np.empty(len(geometries), _RECTANGLE if are_rectangles else _HEADER)
+    records["magic"], records["srs"], records["envelope"] = b"GP\x00\x03", srs_id, bounds[:, [0, 2, 1, 3]]
+    if are_rectangles:
+        records["wkb"], records["corners"] = (
+            struct.pack("<B3I", 1, 3, 1, 5),
+            shapely.get_coordinates(geometries).reshape(-1, 10),
+        )
+        return records.view(f"V{records.itemsize}").tolist()
     bodies = shapely.to_wkb(np.where(shapely.is_empty(geometries), None, geometries), output_dimension=2)
-    return [body and data[i * size : (i + 1) * size] + body for i, body in enumerate(bodies)]
+    return [
+        body and header + body
+        for header, body in zip(records.view(f"V{records.itemsize}").tolist(), bodies, strict=True)
+    ]
 
 
 def _cells(column: pd.Series) -> list[Any]:
@@ -58,35 +68,55 @@ def _types(database: sqlite3.Connection, name: str) -> dict[str, str]:
     return {key: kind for _, key, kind, *_ in database.execute(f"PRAGMA table_info({quoted(name)})")}
 
 
-def _columns(database: sqlite3.Connection, name: str, frame: pd.DataFrame) -> dict[str, list[Any]]:
-    """The cells of some rows. The layer's extent is grown to hold them."""
+def _columns(database: sqlite3.Connection, name: str, frame: pd.DataFrame) -> tuple[dict[str, list[Any]], Array]:
+    """The cells and the bounds of some rows. The layer's extent is grown to hold them."""
     columns = {str(key): _cells(frame[key]) for key in frame.columns if key != "geometry"}
     for key, kind in _types(database, name).items():
         if kind == "DATE" and key in columns:
             columns[key] = [cell and str(cell)[:10] for cell in columns[key]]
+    bounds = np.zeros((0, 4))
     if name in GEOMETRY:
         geometries = frame["geometry"].to_numpy()
+        bounds = shapely.bounds(geometries)
         srs_id, *extent = database.execute(
             "SELECT srs_id, min_x, min_y, max_x, max_y FROM gpkg_contents WHERE table_name = ?", [name]
         ).fetchone()
-        columns["geom"] = _blobs(geometries, srs_id)
-        boxes = np.vstack([shapely.bounds(geometries), np.array(extent, float)])
+        columns["geom"] = _blobs(geometries, bounds, srs_id)
+        boxes = np.vstack([bounds, np.array(extent, float)])
         database.execute(
             "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? WHERE table_name = ?",
             [*np.fmin.reduce(boxes[:, :2]), *np.fmax.reduce(boxes[:, 2:]), name],
         )
-    return columns
+    return columns, bounds
 
 
 def insert(database: sqlite3.Connection, name: str, frame: pd.DataFrame) -> None:
+    """The triggers that count the rows and index them are set aside, as doing their work here takes half the time."""
+    if frame.empty:
+        return
+    layer, index, counter = quoted(name), f"rtree_{name}_geom", f"trigger_insert_feature_count_{name}"
+    query = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND name IN (?, ?)"
+    triggers = dict(database.execute(query, [f"{index}_insert", counter]))
+    for trigger in triggers:
+        database.execute(f"DROP TRIGGER {quoted(trigger)}")
     for start in range(0, len(frame), _ROWS_AT_ONCE):
-        columns = _columns(database, name, frame.iloc[start : start + _ROWS_AT_ONCE])
-        # One statement for all rows: with triggers, SQLite keeps an undo log for each statement, which is slow.
-        names, marks = ", ".join(map(quoted, columns)), ", ".join("?" * len(columns))
-        database.execute(f"CREATE TEMP TABLE waiting ({names})")
-        database.executemany(f"INSERT INTO temp.waiting VALUES ({marks})", zip(*columns.values(), strict=True))
-        database.execute(f"INSERT INTO main.{quoted(name)} ({names}) SELECT * FROM temp.waiting")
-        database.execute("DROP TABLE temp.waiting")
+        some, (last,) = (
+            frame.iloc[start : start + _ROWS_AT_ONCE],
+            database.execute(f"SELECT max(fid) FROM {layer}").fetchone(),
+        )
+        fids, (columns, bounds) = (last or 0) + 1 + np.arange(len(some)), _columns(database, name, some)
+        statement = f"INSERT INTO {layer} (fid, {', '.join(map(quoted, columns))}) VALUES (?{', ?' * len(columns)})"
+        database.executemany(statement, zip(fids.tolist(), *columns.values(), strict=True))
+        if f"{index}_insert" in triggers:
+            drawn = ~np.isnan(bounds[:, 0])
+            boxes = zip(fids[drawn].tolist(), *bounds[drawn][:, [0, 2, 1, 3]].T.tolist(), strict=True)
+            database.executemany(f"INSERT OR REPLACE INTO {quoted(index)} VALUES (?, ?, ?, ?, ?)", boxes)
+    if counter in triggers:
+        database.execute(
+            "UPDATE gpkg_ogr_contents SET feature_count = feature_count + ? WHERE table_name = ?", [len(frame), name]
+        )
+    for sql in triggers.values():
+        database.execute(sql)
 
 
 def have_their_form(database: sqlite3.Connection, frames: Frames) -> bool:
@@ -113,7 +143,7 @@ def replace_rows(database: sqlite3.Connection, name: str, frame: pd.DataFrame) -
         database.execute(f"DELETE FROM {layer}")
         insert(database, name, frame)
         return
-    columns = _columns(database, name, frame)
+    columns, _ = _columns(database, name, frame)
     fids, *stored = zip(
         *database.execute(f"SELECT fid, {', '.join(map(quoted, columns))} FROM {layer} ORDER BY fid"), strict=True
     )

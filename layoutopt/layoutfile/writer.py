@@ -1,11 +1,7 @@
-"""Writing a layout file in steps, each of which is whole, and giving it its name in one step at the end.
-
-GDAL makes the empty layers. SQLite adds their rows.
-"""
+"""Writing a layout file in steps, each of which is whole, and giving it its name in one step at the end."""
 
 import contextlib
 import sqlite3
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -16,11 +12,12 @@ import pyogrio
 from layoutopt.errors import OutputError
 from layoutopt.layoutfile.backup import copy_database, keep_edits
 from layoutopt.layoutfile.contents import Contents, Declared
+from layoutopt.layoutfile.creation import add_indexes, create
 from layoutopt.layoutfile.frames import Frames
 from layoutopt.layoutfile.graft import graft, layers_in
-from layoutopt.layoutfile.info import Info, entries_of, layers_written, opened, quoted, read_info
+from layoutopt.layoutfile.info import Info, entries_of, layers_written, opened, read_info
 from layoutopt.layoutfile.rows import have_their_form, insert, replace_rows, transaction
-from layoutopt.layoutfile.schema import COLUMNS, GEOMETRY, INFO_TABLE
+from layoutopt.layoutfile.schema import COLUMNS, INFO_TABLE
 from layoutopt.layoutfile.styles import layer_styles
 
 _SIDE_FILES = ("-journal", "-wal", "-shm")
@@ -100,34 +97,17 @@ class Writer:
 
     def start(self, info: Info, like: Frames, declared: Declared | None = None) -> None:
         """Begin afresh, with empty layers that have the columns of `like`. A user's keep their `declared` types."""
-        own = {
-            name: {key: kind for key, kind in (declared or {}).get(name, {}).items() if key in frame}
-            for name, frame in like.items()
-        }
         scratch = self.path.with_name(f".{self.path.name}")  # so that a partial file is never half made
-        tables = {name: frame.iloc[:0].drop(columns=list(own[name])) for name, frame in like.items()}
-        tables["layer_styles"] = _style_table(info, list(like))
-        tables[INFO_TABLE] = pd.DataFrame(self._entries(info).items(), columns=["key", "value"])
-        with (
-            self._explained("Check that its folder has room and write access."),
-            warnings.catch_warnings(action="ignore"),
-        ):
+        tables = {"layer_styles": _style_table(info, list(like))}
+        tables[INFO_TABLE] = pd.DataFrame(self._entries(info).items(), columns=["key", "value"], dtype=object)
+        with self._explained("Check that its folder has room and write access."):
             self.path.parent.mkdir(parents=True, exist_ok=True)
             try:
                 _remove(scratch)
-                for name, frame in tables.items():
-                    # Version 1.2 is the newest that the GDAL of older QGIS releases opens with no warning.
-                    pyogrio.write_dataframe(
-                        frame,
-                        scratch,
-                        name,
-                        "GPKG",
-                        geometry_type=GEOMETRY.get(name),
-                        dataset_options={"VERSION": "1.2"},
-                    )
-                with opened(scratch) as database:
-                    for name, key, kind in [(layer, *each) for layer in own for each in own[layer].items()]:
-                        database.execute(f"ALTER TABLE {quoted(name)} ADD COLUMN {quoted(key)} {kind}")
+                create(scratch, like | tables, declared or {})
+                with transaction(scratch) as database:
+                    for name, frame in tables.items():
+                        insert(database, name, frame)
                 _remove(self.path)
                 scratch.replace(self.path)
             finally:
@@ -178,6 +158,7 @@ class Writer:
         with self._explained("Close the program that is writing to it. --resume then finishes at once."):
             check_output(self.output, [])
             self._style_laid_kinds()
+            add_indexes(self.path)
             if source and not self.output.exists():
                 scratch = self.path.with_name(f".{self.path.name}")
                 try:

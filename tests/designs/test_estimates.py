@@ -30,6 +30,13 @@ def test_on_level_land_the_estimate_is_the_evaluation(mount):
     assert design.score == pytest.approx(build(design).evaluation.score, rel=1e-9)
 
 
+@pytest.mark.parametrize("mount", ["tracker-1v", "dome-1v"])
+def test_at_fixed_power_the_land_that_is_paid_for_is_the_rows_length_times_their_pitch(mount):
+    layout = layoutopt.design(on_map(shapely.box(0, 0, 150, 150)), mount=mount, target_mwp=0.5)
+    row, land = layout.parcels.iloc[0], layout.costs.set_index("item")["quantity"]["Land"]
+    assert land == pytest.approx(layout.tables.area.sum() / np.cos(np.radians(row["tilt_deg"])) / row["gcr"], rel=1e-6)
+
+
 @pytest.fixture(scope="module")
 def dem(tmp_path_factory):
     path = tmp_path_factory.mktemp("hillside") / "dem.tif"

@@ -140,6 +140,15 @@ def test_a_touched_string_loses_its_beam_and_keeps_its_diffuse_light(name, depth
     assert light.usable == pytest.approx(800 * left + diffuse)
 
 
+@pytest.mark.parametrize(
+    ("half_cut", "depth", "left"), [(True, 1 / 48, 0.75), (True, 0.3, 0.5), (False, 1 / 24, 0), (True, 0.6, 0)]
+)
+def test_shade_on_the_bottom_cells_takes_half_of_a_half_cut_module(half_cut, depth, left):
+    changes = {"energy.sky": "isotropic", "energy.reflection": False, "energy.albedo": 0, "energy.row_shading": "cells"}
+    plant = Plant("fixed-1v", 0.5 / (1 - depth), 60, changes=changes | {"module.half_cut": half_cut})
+    assert plant.modules(moments(direction(60, 180), dni=800)).usable == pytest.approx(800 * left, abs=1e-6)
+
+
 def test_a_sun_along_the_axis_and_a_year_without_light():
     assert np.isfinite(Plant("tracker-1v").year(moments([0, 1, 1e-15], dni=10, dhi=5)).kwh_kwp)
     dark = Plant("tracker-1v").year(moments([0, 0, -1]))

@@ -1,5 +1,6 @@
 """Clearance, piles and earthwork, against heights that are sampled here and a linear program."""
 
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import geopandas as gpd
@@ -11,6 +12,7 @@ from scipy import optimize, sparse
 
 import layoutopt
 from layoutopt.civil.axis import least_earthwork
+from layoutopt.civil.finished import FinishedGround
 from tests.ground import rays
 from tests.ground.sites import bumps, designed, ground_named
 from tests.lands import on_map, write_raster
@@ -110,6 +112,16 @@ def test_volumes_are_the_difference_of_the_two_surfaces_and_keep_out_of_exclusio
     assert shapely.contains_xy(layout.grading.union_all(), *moved.T).all()
     assert not shapely.contains_xy(layout.exclusions.union_all(), *moved.T).any()
     assert shapely.contains_xy(layout.parcels.geometry[0], *moved.T).all()
+
+
+def test_a_cut_runs_out_at_the_side_slope():
+    level = SimpleNamespace(height_m=lambda east, north: 0 * east)
+    ground, middle = FinishedGround(level, np.array([shapely.box(-1, -1, 1, 1)]), 20, 10), np.zeros(1)
+    ground.bound(middle, middle, middle - np.inf, middle - 1)
+    ground.settle(0.2, 1.5, 1, shapely.box(-50, -50, 50, 50))
+    assert ground.height_m(middle, middle) == pytest.approx(-1)
+    assert np.diff(ground.height_m(np.array([2.0, 4]), np.zeros(2))) == pytest.approx(0.4, rel=0.1)
+    assert ground.height_m(middle + 7.5, middle) == 0
 
 
 def test_the_landxml_surface_is_the_finished_ground(graded):

@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 import layoutopt
+from layoutopt.civil.horizon import terrain_horizon
 from layoutopt.civil.surroundings import AZIMUTHS
 from tests.ground import rays
 from tests.ground.sites import designed, ground_named, under
@@ -14,12 +15,14 @@ from tests.lands import LAT, LON, on_ground, on_map, write_raster
 SUNS = 400
 
 
-def compared(layout, found, control, dem=None, wood=None, count=SUNS):
+def compared(layout, found, control, dem=None, wood=None, mornings=False):
     """The ray cast's beam loss and the product's: for the plant, and by table."""
     field = rays.Field(
         layout, found.plant.rows.mount.width_m, found.plant.rows.mount.post_height_m(layout.parcels["tilt_deg"][0])
     )
-    ground, (suns, dni) = dem and rays.sampler(dem, field.crs), rays.thinned_year(field.place.y, field.place.x, count)
+    ground, (suns, dni) = dem and rays.sampler(dem, field.crs), rays.thinned_year(field.place.y, field.place.x, SUNS)
+    if mornings:
+        suns, dni = suns[suns[:, 0] > 0], dni[suns[:, 0] > 0]
     slopes, (low, high) = field.cross_slopes(ground) if ground else 0, field.neighbour_slopes()
     angles = {
         None: lambda sun: np.full(len(low), np.radians(field.row["tilt_deg"])),
@@ -59,6 +62,15 @@ def test_a_wood_20_m_to_the_south_shades_as_in_a_ray_cast(mount, control):
     assert np.average(layout.tables["kwh_kwp"], weights=layout.tables["modules"]) == pytest.approx(
         layout.parcels["kwh_kwp"][0]
     )
+
+
+def test_an_oblique_sun_moves_the_shadow_along_staggered_rows(tmp_path):
+    land = on_map(shapely.Polygon([(-100, -50), (-40, -50), (100, 50), (40, 50)]))
+    dem = write_raster(tmp_path / "plane.tif", lambda x, y: 500 - 0.1 * y)
+    flags = {"mount": "fixed-2v", "gcr": 0.8, "tilt": 35, "setback": 0}
+    _, _, cast_tables, tables = compared(*designed(land, dem=dem, **flags), None, mornings=True)
+    assert np.ptp(cast_tables) > 0.05
+    np.testing.assert_allclose(tables, cast_tables, atol=0.01)
 
 
 def test_an_ordinary_controller_pays_for_a_cross_slope(tmp_path):
@@ -119,6 +131,12 @@ def test_the_far_horizon_is_that_of_brute_force(tmp_path):
     assert (
         layout.parcels["kwh_kwp"][0] < 0.997 * layoutopt.design(land, mount="fixed-2v", dem=dem).parcels["kwh_kwp"][0]
     )
+
+
+def test_the_earth_curves_away_from_the_eye():
+    # A ridge 600 m high and 60 km off stands 283 m lower on the horizon.
+    found = terrain_horizon(lambda east, north: 600.0 * (north > 0), np.zeros((1, 3)), 2, np.array([60_000.0]))
+    assert found[0].tolist() == pytest.approx([np.degrees(np.arctan((600 - 282.5) / 60_000)), 0], abs=1e-3)
 
 
 def test_a_horizon_file_hides_the_sun_on_its_own_side(tmp_path):

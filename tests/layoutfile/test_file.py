@@ -4,12 +4,14 @@ import sqlite3
 
 import fiona
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
 
 import layoutopt
+from layoutopt.layoutfile import spatial_index
 from tests.lands import on_map, star
 
 PARCEL_COLUMNS = (
@@ -68,6 +70,26 @@ def test_the_spatial_index_count_and_extent_are_right(path):
     assert len(gpd.read_file(path, layer="tables", bbox=window.bounds)) == tables.intersects(window).sum() < len(tables)
     with fiona.open(path, layer="tables") as features:
         assert (len(features), features.bounds) == (len(tables), pytest.approx(tables.total_bounds))
+
+
+@pytest.mark.parametrize("count", [0, 1, 51, 52, 51 * 51, 51 * 51 + 1, 51 * 60])
+def test_an_index_that_is_filled_at_once_is_sound_and_can_be_edited(count, monkeypatch):
+    monkeypatch.setattr(spatial_index, "_NODES_AT_ONCE", 59)
+    corners = np.random.default_rng(count).uniform(4e6, 4.001e6, (count, 2))
+    boxes = corners[:, [0, 0, 1, 1]] + [0, 30.01, 0, 2.01]
+    with contextlib.closing(sqlite3.connect(":memory:")) as database:
+        database.executescript("CREATE TABLE t (fid, geom); CREATE VIRTUAL TABLE r USING rtree(id, a, b, c, d)")
+        database.executemany(
+            "INSERT INTO t VALUES (?, ?)", [(n, bytes(8) + box.tobytes()) for n, box in enumerate(boxes)]
+        )
+        spatial_index.fill(database, "t", "r")
+        stored = np.array(database.execute("SELECT a, b, c, d FROM r ORDER BY id").fetchall()).reshape(-1, 4)
+        assert ((margin := (stored - boxes) * [-1, 1, -1, 1]) >= 0).all()
+        assert (margin < 0.5).all()
+        database.executescript("DELETE FROM r WHERE id % 3 = 0; INSERT INTO r VALUES (-1, 0, 1, 0, 1)")
+        assert database.execute("SELECT rtreecheck('r')").fetchone() == ("ok",)
+        found = {fid for (fid,) in database.execute("SELECT id FROM r WHERE a < 4000300")}
+    assert found == {-1, *(n for n in range(count) if n % 3 and stored[n, 0] < 4000300)}
 
 
 def test_memory_the_file_and_a_saved_copy_agree(parcels, path, tmp_path):

@@ -136,7 +136,7 @@ def test_each_fault_is_one_note_at_its_place(designed, code, shapes):
 
 
 def test_a_table_in_the_setback_or_on_a_road(designed):
-    assert set(faults(updated(designed, only(table_at(-78, 30))))["code"]) == {"in-setback", "on-road"}
+    assert set(faults(updated(designed, only(table_at(-74.1, 30))))["code"]) == {"in-setback", "on-road"}
     assert faults(updated(designed, only(table_at(-73.9, 30), table_at(-73.9 + 5.055, 30)))).empty
 
 
