@@ -52,7 +52,7 @@ def fill(database: sqlite3.Connection, layer: str, index: str) -> None:
     """Index a layer whose shapes were all written here. Rows that follow each other lie near each other already."""
     tree = _Tree(database, index)
     rows = database.execute(f"SELECT fid, substr(geom, 9, 32) FROM {quoted(layer)} WHERE geom IS NOT NULL ORDER BY fid")
-    above = []
+    above: list[Array] = []
     while some := rows.fetchmany(tree.fan * _NODES_AT_ONCE):
         fids, envelopes = zip(*some, strict=True)
         is_root = not above and len(some) <= tree.fan
