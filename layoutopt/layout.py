@@ -278,7 +278,7 @@ class Layout:
         config: Config = None,
         set: Assignments = None,
     ) -> list[Path]:
-        """Write shp, dxf, kmz, csv, pvc, png, html or all into a folder, and give the files' paths.
+        """Write shp, dxf, kmz, csv, pvc, png, html, xlsx, sld, pdf or all into a folder, and give the files' paths.
 
         A layout that was edited and not updated is evaluated in memory first, with a warning.
 

@@ -32,11 +32,11 @@ def _working(session: Session | None, progress: bool | Report) -> Iterator[tuple
         yield own, report
 
 
-def _formats(to: str | Iterable[str], path: Path | None, *, summary_only: bool) -> list[str]:
+def _formats(to: str | Iterable[str], path: Path | None, *, summary_only: bool, is_wired: bool = True) -> list[str]:
     if formats := listed(to):
         from layoutopt.export import check_formats
 
-        check_formats(formats, summary_only=summary_only)
+        check_formats(formats, summary_only=summary_only, is_wired=is_wired)
         if path is None:
             raise SettingsError("Exports go beside the layout file. Give an output too, or call Layout.export.")
     return formats
@@ -170,7 +170,9 @@ def design(
     flags["exclude"], frames = exclusions(flags.get("exclude"))
     settings = load_settings(config, set, **flags)
     path = None if output is None else Path(output).expanduser()
-    formats = _formats(to, path, summary_only=settings.output.summary_only)
+    formats = _formats(
+        to, path, summary_only=settings.output.summary_only, is_wired=settings.electrical.layout != "none"
+    )
     source = Path(parcels).expanduser() if isinstance(parcels, os.PathLike) else parcels
     with _working(session, progress) as (own, report):
         running = Running(jobs, scheduler, resume, report)
@@ -229,7 +231,7 @@ def update(
     contents = layout._contents if isinstance(layout, Layout) else Contents.read(Path(layout).expanduser())
     path = Path(output).expanduser() if output is not None else None if isinstance(layout, Layout) else contents.path
     settings = layered([contents.info.settings, config], set, flags)
-    formats = _formats(to, path, summary_only=False)
+    formats = _formats(to, path, summary_only=False, is_wired=settings.electrical.layout != "none")
     if path:
         check_output(path, [])
     with _working(session, progress) as (own, report):

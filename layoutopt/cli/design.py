@@ -74,7 +74,7 @@ def design(
         electrical=electrical, poi=poi, gate=gate, grade=grade or None, horizon=horizon,
     )  # fmt: skip
     if formats := o.split(to):
-        check_formats(formats, summary_only=settings.output.summary_only)
+        check_formats(formats, summary_only=settings.output.summary_only, is_wired=settings.electrical.layout != "none")
     try:
         layout = design_plants(
             parcels, output, config=settings, exclude=exclude or None, jobs=jobs, scheduler=scheduler, resume=resume,

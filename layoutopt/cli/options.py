@@ -107,7 +107,13 @@ Crs = Annotated[Text, Option("--crs", metavar="CRS", help="The input's CRS if it
 IdField = Annotated[Text, Option(metavar="COLUMN", help="The column of parcel ids.")]
 OutCrs = Annotated[Text, Option(metavar="CRS", help="The result's CRS.")]
 Formats = Annotated[
-    list[str] | None, Option("--to", metavar="FORMAT", help="shp, dxf, kmz, csv, pvc, png, html or all. Repeatable.")
+    list[str] | None,
+    Option(
+        "--to",
+        metavar="FORMAT",
+        help="shp, dxf, kmz, csv, pvc, png, html, xlsx (bill of quantities and schedules), sld (single-line diagram), "
+        "pdf (drawing sheets) or all. Repeatable.",
+    ),
 ]
 
 

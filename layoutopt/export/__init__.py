@@ -15,16 +15,18 @@ if TYPE_CHECKING:
 FOR_BUILDING = ("shp", "dxf", "kmz", "csv", "pvc")
 FOR_READING = ("png", "html")
 """These need no tables, and take no CRS."""
+DOCUMENTS = ("xlsx", "sld", "pdf")
+_FROM_A_SUMMARY = (*FOR_READING, "xlsx")
 
 
-def check_formats(formats: Iterable[str], *, summary_only: bool) -> list[str]:
+def check_formats(formats: Iterable[str], *, summary_only: bool, is_wired: bool = True) -> list[str]:
     """The formats to write, each once. `all` stands for every one that the layout can give.
 
     >>> check_formats(["SHP", "csv", "shp"], summary_only=False), check_formats(["all"], summary_only=True)
-    (['shp', 'csv'], ['png', 'html'])
+    (['shp', 'csv'], ['png', 'html', 'xlsx'])
     """
-    known = FOR_BUILDING + FOR_READING
-    possible = FOR_READING if summary_only else known
+    known = FOR_BUILDING + FOR_READING + DOCUMENTS
+    possible = _FROM_A_SUMMARY if summary_only else known
     found: list[str] = []
     for given in formats:
         name = given.strip().lower()
@@ -33,9 +35,15 @@ def check_formats(formats: Iterable[str], *, summary_only: bool) -> list[str]:
         if name not in (*possible, "all"):
             raise SettingsError(
                 f"{name} needs the tables, and a summary has none. Design without --summary-only, "
-                f"or export {' or '.join(FOR_READING)}."
+                f"or export {', '.join(FOR_READING)} or xlsx."
             )
-        found += possible if name == "all" else [name]
+        if name == "sld" and not is_wired:
+            raise SettingsError(
+                "sld is the single-line diagram of the electrical design, and this layout has none. Design with "
+                "--electrical string, --electrical central or --preset utility, or wire a layout that exists with "
+                "`layoutopt update LAYOUT.gpkg --set electrical.layout=string`."
+            )
+        found += [each for each in possible if is_wired or each != "sld"] if name == "all" else [name]
     if not found:
         raise SettingsError("Say what to export, as in --to shp or --to all.")
     return list(dict.fromkeys(found))
@@ -49,13 +57,15 @@ def export(
     from layoutopt.export.package import Package
     from layoutopt.geo.crs import parse_crs
 
-    names = check_formats(formats, summary_only=contents.info.settings.output.summary_only)
-    package = Package(contents, parse_crs(out_crs, "--out-crs (output.crs)") if out_crs else None)
+    asked, settings = [each.strip().lower() for each in formats], contents.info.settings
+    is_wired = settings.electrical.layout != "none"
+    names = check_formats(asked, summary_only=settings.output.summary_only, is_wired=is_wired)
+    package = Package(contents, parse_crs(out_crs, "--out-crs (output.crs)") if out_crs else None, asked)
     written: list[Path] = []
     with staged(folder, written) as scratch:
         for name in names:
             module = importlib.import_module(f"{__name__}.{name}")
-            module.write(package if name in FOR_BUILDING else contents, scratch, stem)
+            module.write(contents if name in FOR_READING else package, scratch, stem)
         if {"shp", "dxf", "csv"} & set(names):  # the piles' levels are those of the finished ground
             surface.write(package, scratch, stem)
     faults = contents.layer("notes").query("severity == 'error' and step == 'edit'")["text"]
@@ -64,4 +74,5 @@ def export(
         logging.getLogger("layoutopt").warning("The plant cannot be built as it is: %s%s.", faults.iloc[0], more)
     if set(names) & set(FOR_BUILDING):
         notes.warn(package, names)
+    notes.warn_of_abridging(package, [name for name in names if name in DOCUMENTS])
     return written

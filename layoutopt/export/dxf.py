@@ -1,6 +1,5 @@
 """A CAD drawing in real coordinates."""
 
-import re
 import textwrap
 from pathlib import Path
 
@@ -13,9 +12,11 @@ from layoutopt.arrays import Array
 from layoutopt.export import notes
 from layoutopt.export.dxf_bulk import STYLE, Bulk
 from layoutopt.export.dxf_plant import add_piles, add_tables
-from layoutopt.export.names import printable
+from layoutopt.export.dxf_works import add_works
+from layoutopt.export.names import plain
 from layoutopt.export.package import Package
 from layoutopt.export.sheet import Sheet
+from layoutopt.report.headline import PRELIMINARY
 
 # AutoCAD's colour numbers.
 _COLOURS = {
@@ -33,22 +34,15 @@ _COLOURS = {
     "NOTES": 7,
 }
 _OUTLINES = {"parcels": "BOUNDARY", "usable": "USABLE", "roads": "ROADS", "lost": "LOST_LAND", "contours": "CONTOURS"}
+_OUTLINES |= {"exclusions": "EXCLUSIONS", "grading": "GRADING"}
+_OCCASIONAL = {"ROADS_LINK": 43, "EXCLUSIONS": 141, "GRADING": 40}
+"""Layers that a drawing has only if there is something on them."""
 _INSUNITS = {1.0: 6, 0.3048: 2, round(1200 / 3937, 9): 21, 0.9144: 10, 1000.0: 7}
 """By the unit's length in metres. Any other unit is left unnamed, and stated in the notes."""
 _PILE_LEGEND = "Layer PILE_LABELS: point number, G ground level, T top level, E exposed length"
 _NOTE_COLUMNS = 110
 _POINT_AS_CIRCLE = 32
 _POINT_SIZE_M = 0.3
-
-
-def plain(text: str) -> str:
-    r"""Text with none of its characters taken for a code.
-
-    >>> print(plain(r"5% %%c ^J \U+0041"))
-    5% %%%%%%c ^ J \U+005CU+0041
-    """
-    text = re.sub(r"%%+|%(?=<)", lambda found: "%%%" * len(found[0]), printable(text).replace("^", "^ "))
-    return re.sub(r"\\(?=[UM]\+)", r"\\U+005C", text, flags=re.I)
 
 
 def _new_drawing(sheet: Sheet) -> Drawing:
@@ -66,12 +60,15 @@ def _add_outlines(drawing: Drawing, sheet: Sheet) -> None:
     for name, layer in _OUTLINES.items():
         frame, is_area = sheet.layer(name), name != "contours"
         heights = np.zeros(len(frame)) if is_area else frame[f"height_{sheet.axes.suffix}"]
-        for shape, height in zip(frame.geometry, heights, strict=True):
+        is_link = frame["kind"].eq("link") if name == "roads" else np.zeros(len(frame), bool)
+        for shape, height, own in zip(frame.geometry, heights, np.where(is_link, "ROADS_LINK", layer), strict=True):
+            if own not in drawing.layers:
+                drawing.layers.add(str(own), color=_OCCASIONAL[own])
             parts = shapely.get_parts(shape)
             for line in shapely.get_rings(parts) if is_area else parts:
                 points = shapely.get_coordinates(line)[: -1 if is_area else None]
                 polyline = drawing.modelspace().add_lwpolyline(
-                    [], close=is_area, dxfattribs={"layer": layer, "elevation": height}
+                    [], close=is_area, dxfattribs={"layer": str(own), "elevation": height}
                 )
                 polyline.lwpoints.set(np.pad(points, ((0, 0), (0, 3))))  # appending takes quadratic time
 
@@ -94,7 +91,7 @@ def _annotate(drawing: Drawing, package: Package, sheet: Sheet) -> None:
         _add_text(drawing, "PARCEL_LABELS", [parcel], np.array([left, top + 1.6 * height]), height)
     corners = bounds.to_numpy().reshape(-1, 2) if len(bounds) else np.array([[0.0, 0], [100, 100]])
     low, high = corners.min(axis=0), corners.max(axis=0)
-    height, lines = (high - low).max() / 100, [notes.heading(package), *notes.lines(package, sheet)]
+    height, lines = (high - low).max() / 100, [notes.heading(package), PRELIMINARY, *notes.lines(package, sheet)]
     lines += [_PILE_LEGEND] * package.tables.on_terrain
     _add_text(drawing, "NOTES", lines, low - [0, 3 * height], height)
     low, high = low - [0, 30 * height], high + 4 * height
@@ -109,5 +106,6 @@ def write(package: Package, folder: Path, stem: str) -> None:
         _add_outlines(drawing, sheet)
         add_tables(drawing, bulk, package, sheet)
         add_piles(bulk, package, sheet)
+        add_works(drawing, bulk, sheet, package.info.settings)
         _annotate(drawing, package, sheet)
         bulk.save(folder / f"{stem}{sheet.tag}.dxf")

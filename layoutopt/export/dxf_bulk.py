@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
+import shapely
 from ezdxf.document import Drawing
 
 from layoutopt.arrays import Array
@@ -45,6 +46,15 @@ class Bulk:
     def texts(self, layer: str, texts: list[str], points: Array, height: Array, rotation_deg: Array) -> None:
         body = f"100\nAcDbText\n{_PLACE} 40\n%.3f\n  1\n%s\n 50\n%.3f\n  7\n{STYLE}\n100\nAcDbText\n"
         self._add("TEXT", layer, body, *points.T, height, np.array(texts, object), rotation_deg)
+
+    def polylines(self, layer: str, lines: Array) -> None:
+        """Of shapely's lines, in the plane. A ring is closed."""
+        points, is_ring = shapely.get_coordinates(lines), shapely.get_type_id(lines) == shapely.GeometryType.LINEARRING
+        vertices = [f" 10\n{x:.4f}\n 20\n{y:.4f}\n" for x, y in points.tolist()]
+        sizes = shapely.get_num_coordinates(lines)
+        spans = zip((sizes.cumsum() - sizes).tolist(), (sizes - is_ring).tolist(), strict=True)
+        bodies = np.array(["".join(vertices[first : first + count]) for first, count in spans], object)
+        self._add("LWPOLYLINE", layer, "100\nAcDbPolyline\n 90\n%d\n 70\n%d\n%s", sizes - is_ring, is_ring, bodies)
 
     def save(self, path: Path) -> None:
         stream = io.StringIO()

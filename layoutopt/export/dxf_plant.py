@@ -16,7 +16,7 @@ _TABLE_TEXT_M = 0.8
 _PILE_TEXT_M = 0.15
 
 
-def _reading(along: Array) -> tuple[Array, Array, Array]:
+def reading(along: Array) -> tuple[Array, Array, Array]:
     """For text that runs along tables and is never upside down: its angle, its direction, and its way up."""
     # The limit is a little off the vertical, so that rows that run north all read the same way.
     angle_deg = (np.degrees(np.arctan2(along[:, 1], along[:, 0])) + 80) % 180 - 80
@@ -50,7 +50,7 @@ def add_tables(drawing: Drawing, bulk: Bulk, package: Package, sheet: Sheet) -> 
     # An equal-area grid skews a rectangle, which no insert can follow.
     for outline, elevation in zip(corners[~fits].tolist(), level[~fits].tolist(), strict=True):
         drawing.modelspace().add_lwpolyline(outline, close=True, dxfattribs={"layer": "TABLES", "elevation": elevation})
-    angle_deg, forward, up = _reading(along)
+    angle_deg, forward, up = reading(along)
     height = np.minimum(np.abs(width) * 0.3, _TABLE_TEXT_M / unit_m)
     labels = [f"T{number}" for number in tables.frame["table_id"].to_numpy()[rows].tolist()]
     bulk.texts("TABLE_LABELS", labels, centres + (forward + up * 0.4) * height[:, None], height, angle_deg)
@@ -68,6 +68,6 @@ def add_piles(bulk: Bulk, package: Package, sheet: Sheet) -> None:
         own = (piles["role"] == role).to_numpy()
         bulk.points(f"PILES_{role.upper()}", points[own], exposed[own])
     along = (sheet.corners[:, 2] - sheet.corners[:, 1])[np.searchsorted(sheet.rows, piles["index"])]
-    angle_deg, forward, up = _reading(along)
+    angle_deg, forward, up = reading(along)
     height = np.full(len(piles), _PILE_TEXT_M / unit_m)
     bulk.texts("PILE_LABELS", labels, points + (forward - 2.5 * up) * height[:, None], height, angle_deg)

@@ -1,26 +1,28 @@
 """A KMZ for Google Earth: shared styles, a folder for each layer, and one placemark for each table."""
 
-import html
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.export.names import printable
+from layoutopt.export import kml
+from layoutopt.export.kmz_works import work_folders, work_styles
 from layoutopt.export.package import Package
 from layoutopt.export.sheet import Sheet
 from layoutopt.geo.crs import WGS84
 from layoutopt.layoutfile.schema import COLUMNS
+from layoutopt.report.headline import PRELIMINARY
 
 # Each layer's folder, then its line colour, line width and fill colour. KML spells a colour aabbggrr.
 _LAYERS = {
     "parcels": ("Boundary", "ff2020e0", 2.5, "00000000"),
     "usable": ("Usable land", "ff50c878", 1, "2650c878"),
     "lost": ("Land lost to the relief", "ff1e8cf0", 1, "661e8cf0"),
+    "exclusions": ("Exclusions", "ffaa8c5a", 1, "66aa8c5a"),
+    "grading": ("Graded land", "ff0a5aaa", 1, "66288ce6"),
     "roads": ("Roads", "ffb4b4b4", 1, "ccc8c8c8"),
     "tables": ("Tables", "ffe6b478", 0.6, "e6783c14"),
 }
@@ -34,43 +36,13 @@ _FIGURES = {
     "kind": "Kind: {}",
     "area_ha": "Area: {:.2f} ha",
     "length_m": "Length: {:,.0f} m",
+    "height_m": "Height: {:g} m",
+    "cut_m3": "Cut: {:,.0f} m³",
+    "fill_m3": "Fill: {:,.0f} m³",
     "message": "{}",
 }
 _ALWAYS_DRAWN = 2000  # tables; beyond that, a parcel's are drawn only once it is large on the screen
 _LEAST_PIXELS = 128
-
-
-def _text(value: str) -> str:
-    return html.escape(printable(value), quote=False)
-
-
-def _description(lines: Iterable[str]) -> str:
-    """A balloon is HTML inside XML, so its text is escaped for both. `$[` would start a substitution."""
-    return "<description><![CDATA[" + "<br>".join(map(_text, lines)).replace("$", "&#36;") + "]]></description>"
-
-
-def _ring(points: list[list[float]]) -> str:
-    # 8 decimals are a millimetre.
-    coordinates = " ".join(f"{(lon + 180) % 360 - 180:.8f},{lat:.8f}" for lon, lat in points)
-    return f"<LinearRing><coordinates>{coordinates}</coordinates></LinearRing>"
-
-
-def _area(shape: shapely.Geometry) -> str:
-    polygons = []
-    for part in shapely.get_parts(shapely.orient_polygons(shape)):
-        outer, *holes = (_ring(shapely.get_coordinates(ring).tolist()) for ring in shapely.get_rings(part))
-        inner = "".join(f"<innerBoundaryIs>{hole}</innerBoundaryIs>" for hole in holes)
-        polygons.append(
-            f"<Polygon><tessellate>1</tessellate><outerBoundaryIs>{outer}</outerBoundaryIs>{inner}</Polygon>"
-        )
-    return polygons[0] if len(polygons) == 1 else f"<MultiGeometry>{''.join(polygons)}</MultiGeometry>"
-
-
-def _placemark(name: str, lines: Iterable[str], style: str, geometry: str) -> str:
-    return (
-        f'<Placemark><name>{_text(name)}</name><Snippet maxLines="0"/>{_description(lines)}'
-        f"<styleUrl>#{style}</styleUrl>{geometry}</Placemark>"
-    )
 
 
 def _areas(sheet: Sheet, layer: str) -> Iterator[str]:
@@ -79,8 +51,8 @@ def _areas(sheet: Sheet, layer: str) -> Iterator[str]:
     for row in frame[["parcel", *own, "geometry"]].to_dict("records"):
         lines = [_FIGURES[name].format(row[name]) for name in own if pd.notna(row[name]) and row[name] != ""]
         is_drawn = row["geometry"] is not None and not row["geometry"].is_empty
-        yield _placemark(
-            row["parcel"], [f"Parcel {row['parcel']}", *lines], layer, _area(row["geometry"]) if is_drawn else ""
+        yield kml.placemark(
+            row["parcel"], [f"Parcel {row['parcel']}", *lines], layer, kml.area(row["geometry"]) if is_drawn else ""
         )
 
 
@@ -110,8 +82,8 @@ def _table(row: dict[Any, Any], ring: list[list[float]], piles: list[str]) -> st
         f"Row {row['row']}, {row['kind']}, {row['modules']} modules",
     ]
     slope = [f"Slope: {row['slope_pct']:.1f} %"] if piles else []
-    polygon = f"<Polygon><outerBoundaryIs>{_ring(ring)}</outerBoundaryIs></Polygon>"
-    return _placemark(f"T{row['table_id']}", [*lines, *slope, *piles], "tables", polygon)
+    polygon = f"<Polygon><outerBoundaryIs>{kml.ring(ring)}</outerBoundaryIs></Polygon>"
+    return kml.placemark(f"T{row['table_id']}", [*lines, *slope, *piles], "tables", polygon)
 
 
 def _tables(package: Package, sheet: Sheet) -> Iterator[str]:
@@ -120,7 +92,7 @@ def _tables(package: Package, sheet: Sheet) -> Iterator[str]:
     is_batch = len(package.names) > 1
     for parcel, own in frame.groupby("parcel", sort=False).indices.items():
         if is_batch:
-            yield f"<Folder><name>Tables of {_text(parcel)}</name>"
+            yield f"<Folder><name>Tables of {kml.escaped(parcel)}</name>"
             yield _region(sheet.corners[own]) if len(frame) > _ALWAYS_DRAWN else ""
         yield from (_table(rows[each], rings[each], piles[each]) for each in own.tolist())
         yield "</Folder>" * is_batch
@@ -129,18 +101,19 @@ def _tables(package: Package, sheet: Sheet) -> Iterator[str]:
 def _document(package: Package, stem: str) -> Iterator[str]:
     sheet = package.sheet_in(WGS84)
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">'
-    yield f"<Document><name>{_text(stem)}</name><open>1</open>"
+    yield f"<Document><name>{kml.escaped(stem)}</name><open>1</open>{kml.description([PRELIMINARY])}"
     for layer, (_, line, width, fill) in _LAYERS.items():
-        # The default balloon would show a placemark's name as HTML.
         yield (
             f'<Style id="{layer}"><LineStyle><color>{line}</color><width>{width}</width></LineStyle>'
-            f"<PolyStyle><color>{fill}</color></PolyStyle><BalloonStyle><text>$[description]</text></BalloonStyle></Style>"
+            f"<PolyStyle><color>{fill}</color></PolyStyle>{kml.BALLOON}</Style>"
         )
+    yield from work_styles(package.contents)
     for layer, (title, *_) in _LAYERS.items():
         if len(package.contents.layer(layer)):
             yield f"<Folder><name>{title}</name>"
             yield from _tables(package, sheet) if layer == "tables" else _areas(sheet, layer)
             yield "</Folder>"
+    yield from work_folders(package.contents, sheet)
     yield "</Document></kml>"
 
 

@@ -24,6 +24,16 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(" ", text)
 
 
+def plain(text: str) -> str:
+    r"""Text with none of its characters taken for a code of DXF's.
+
+    >>> print(plain(r"5% %%c ^J \U+0041"))
+    5% %%%%%%c ^ J \U+005CU+0041
+    """
+    text = re.sub(r"%%+|%(?=<)", lambda found: "%%%" * len(found[0]), printable(text).replace("^", "^ "))
+    return re.sub(r"\\(?=[UM]\+)", r"\\U+005C", text, flags=re.I)
+
+
 def _key(name: str) -> str:
     return unicodedata.normalize("NFKC", name).upper().casefold()
 

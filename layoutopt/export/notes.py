@@ -13,13 +13,14 @@ from layoutopt.export.package import Package
 from layoutopt.export.sheet import Sheet
 from layoutopt.geo.crs import STAKING_ACCURACY_M, crs_label
 from layoutopt.geo.frame import fit_for_measuring
+from layoutopt.report.headline import PRELIMINARY
 from layoutopt.version import __version__
 
 _log = logging.getLogger("layoutopt")
 
 
 @functools.lru_cache(maxsize=64)  # looking for a code takes a tenth of a second where there is none
-def _label(crs: pyproj.CRS) -> str:
+def crs_name(crs: pyproj.CRS) -> str:
     return crs_label(crs) if crs.name != "unknown" else f"an unnamed CRS ({crs.srs})"
 
 
@@ -46,7 +47,7 @@ def _accuracy(accuracy_m: float | None) -> str:
 
 
 def _doubts(package: Package, sheet: Sheet) -> list[str]:
-    source, target, found = _label(package.info.input_crs), _label(sheet.crs), []
+    source, target, found = crs_name(package.info.input_crs), crs_name(sheet.crs), []
     for (_, accuracy_m), parcels in _transformations(package, sheet).items():
         if accuracy_m is None or accuracy_m > STAKING_ACCURACY_M:
             found.append(
@@ -77,7 +78,7 @@ def lines(package: Package, sheet: Sheet) -> list[str]:
     axes = sheet.axes
     unit = axes.unit + f" ({axes.unit_m:.12g} m)" * (axes.unit_m != 1)
     found = [
-        f"CRS: {_label(sheet.crs)}",
+        f"CRS: {crs_name(sheet.crs)}",
         f"Unit of coordinates: {sheet.crs.axis_info[0].unit_name}",
         f"Unit of elevations and pile lengths: {unit}",
         *["Eastings are westings: this CRS counts to the west."] * axes.counts_west,
@@ -86,7 +87,7 @@ def lines(package: Package, sheet: Sheet) -> list[str]:
         if package.tables.on_terrain
         else "There are no elevations: the land was taken as flat, and 0 stands for the ground.",
         f"Embedment, included in a pile's length: {package.info.settings.structure.embedment_m:g} m",
-        f"CRS of the input: {_label(package.info.input_crs)}",
+        f"CRS of the input: {crs_name(package.info.input_crs)}",
     ]
     ways = _transformations(package, sheet)
     for (description, accuracy_m), parcels in ways.items():
@@ -100,7 +101,7 @@ def heading(package: Package) -> str:
 
 
 def write(package: Package, sheets: Iterable[Sheet], path: Path, more: Sequence[str] = ()) -> None:
-    blocks = [[heading(package)]]
+    blocks = [[heading(package), PRELIMINARY]]
     for sheet in sheets:
         blocks.append([f"Files that end in {sheet.tag}"] * bool(sheet.tag) + lines(package, sheet))
     text = "\n\n".join("\n".join(block) for block in (*blocks, more) if block)
@@ -116,7 +117,7 @@ def warn(package: Package, formats: Sequence[str]) -> None:
         sheets = package.site_sheets
         if sheets[0].tag:
             found.append(
-                f"{_label(package.crs)} is not fit for measuring on a site, so the {' and '.join(on_site)} files "
+                f"{crs_name(package.crs)} is not fit for measuring on a site, so the {' and '.join(on_site)} files "
                 f"are split by UTM zone ({', '.join(sheet.tag[4:].upper() for sheet in sheets)}). "
                 "Give the site's CRS with --out-crs."
             )
@@ -125,3 +126,15 @@ def warn(package: Package, formats: Sequence[str]) -> None:
         found.append("The layout has no tables, so the exports hold none. Each parcel's message says why.")
     for message in dict.fromkeys(found):
         _log.warning("%s", message)
+
+
+def warn_of_abridging(package: Package, documents: Sequence[str]) -> None:
+    """Say what `all` left out of a large batch's drawings and schedules."""
+    has_schedules = len(package.contents.layer("equipment")) > 0
+    cut = [name for name in documents if not package.is_named(name) and (name != "xlsx" or has_schedules)]
+    if cut and len(shown := package.featured(cut[0])) < len(package.plants):
+        _log.warning(
+            "With --to all, the drawings and schedules (%s) cover the best %d of %d plants. For the others, name the "
+            "format, as in --to %s, or choose with --parcel.",
+            ", ".join(cut), len(shown), len(package.plants), cut[-1],
+        )  # fmt: skip

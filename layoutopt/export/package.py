@@ -1,5 +1,6 @@
 """What the construction formats share. Each part is worked out once, when it is first needed."""
 
+from collections.abc import Collection, Iterator
 from functools import cached_property
 
 import pandas as pd
@@ -12,6 +13,10 @@ from layoutopt.export.tables import TableFacts
 from layoutopt.geo.frame import utm_code
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.layoutfile.route import Routes
+from layoutopt.report.ranking import ranked
+
+MOST_FEATURED = 12
+_AT_A_TIME = 50
 
 
 def _is_web_mercator(crs: pyproj.CRS) -> bool:
@@ -20,7 +25,8 @@ def _is_web_mercator(crs: pyproj.CRS) -> bool:
 
 
 class Package:
-    def __init__(self, contents: Contents, out_crs: pyproj.CRS | None) -> None:
+    def __init__(self, contents: Contents, out_crs: pyproj.CRS | None, named: Collection[str] = ()) -> None:
+        self._named = named
         self.contents, self.info = contents, contents.info
         self.crs = out_crs or self.info.crs
         self.is_zoned = self.crs.is_geographic or (out_crs is None and _is_web_mercator(self.crs))
@@ -30,6 +36,27 @@ class Package:
     def names(self) -> dict[str, str]:
         """Each parcel's id, and the form of it that a file name can hold."""
         return distinct_names(self.contents.layer("parcels")["parcel"])
+
+    @cached_property
+    def plants(self) -> list[str]:
+        """The parcels that have a plant, the best first."""
+        return ranked(self.contents).query("status == 'ok'")["parcel"].tolist()
+
+    def is_named(self, name: str) -> bool:
+        """Whether a format was asked for by its name. One that `all` brought along is kept short for a batch."""
+        return name in self._named
+
+    def featured(self, name: str) -> list[str]:
+        """The parcels whose drawings or schedules a format holds, in the layout's order."""
+        chosen = set(self.plants if self.is_named(name) else self.plants[:MOST_FEATURED])
+        return [parcel for parcel in self.names if parcel in chosen]
+
+    def each_alone(self, parcels: list[str]) -> Iterator[tuple[str, Contents]]:
+        """Each parcel as a layout of its own. They are taken out some at a time, as each search reads whole layers."""
+        for first in range(0, len(parcels), _AT_A_TIME):
+            some = parcels[first : first + _AT_A_TIME]
+            together = self.contents if len(some) == len(self.names) else self.contents.only(some)
+            yield from ((parcel, together if len(some) == 1 else together.only([parcel])) for parcel in some)
 
     @cached_property
     def routes(self) -> Routes:

@@ -1,5 +1,7 @@
 """A layout's plan on matplotlib axes."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from matplotlib.artist import Artist
@@ -16,8 +18,11 @@ from layoutopt.report.compass import north_arrow, scale_bar
 from layoutopt.report.lettering import lettered
 from layoutopt.report.pages import COLOURS
 from layoutopt.report.scene import Area, PlanView, TableGroup, height_labels, rings, scene_of
+from layoutopt.report.works import Linework, Markers
 
 _SPECK = 1 / 150  # a parcel that spans less of the plan than this gets a dot
+_PT_PER_MM = 72 / 25.4
+_MOST_NAMES, _FEW_BOXES = 45, 150
 _ONE_SCALE_M = 1e6  # no scale bar holds across more land than this
 
 
@@ -34,6 +39,52 @@ def _relief(ax: Axes, scene: PlanView, size_pt: float) -> None:
     box = {"boxstyle": "round,pad=0.15", "fc": COLOURS["paper"], "ec": "none", "alpha": 0.85}
     for x, y, words in height_labels(scene) if size_pt >= 9 else ():
         ax.text(x, y, words, size=size_pt * 0.7, c=COLOURS["contour"], ha="center", va="center", bbox=box, clip_on=True)
+
+
+def _stroke(each: Linework, weight: float = 1) -> dict[str, Any]:
+    dashes = (0, (4, 2)) if each.pen.form == "dash" else "solid"
+    return {"linewidth": each.pen.size_mm * _PT_PER_MM * weight, "linestyle": dashes}
+
+
+def _symbol(each: Markers, corners: Array, weight: float = 1) -> dict[str, Any]:
+    size_pt = each.pen.size_mm * _PT_PER_MM * weight
+    marker = Path(np.vstack([corners, corners[:1]]), closed=True)
+    return {
+        "marker": marker,
+        "ms": size_pt * 2 * np.abs(corners).max(),
+        "mfc": each.pen.colour,
+        "mec": COLOURS["ink"],
+        "mew": size_pt / 12,
+        "ls": "",
+    }
+
+
+def _works(ax: Axes, scene: PlanView, size_pt: float) -> None:
+    """Fence, cables, equipment and notes. A small or a crowded plan has finer lines, and no names."""
+    boxes = sum(len(each.points) for each in scene.markers if each.is_fine)
+    weight = 1 if size_pt >= 9 else 0.6
+    fine = weight * max(min(_FEW_BOXES / max(boxes, 1), 1) ** 0.4, 0.4)
+    for each in scene.lines:
+        if not each.is_fine:
+            stroke = _stroke(each, weight if each.layer == "fence" or each.kind == "mv" else fine)
+            lines = [_path(each.shapes)]
+            ax.add_collection(
+                PathCollection(lines, facecolors="none", edgecolors=each.pen.colour, zorder=2.2, **stroke)
+            )
+    named = []
+    for group in scene.markers:
+        if len(group.footprints) and not group.is_fine:
+            pads = [_path(rings(group.footprints))]
+            ax.add_collection(PathCollection(pads, facecolors=group.pen.colour, linewidths=0, zorder=2.3))
+            named += zip(group.points.tolist(), group.names, strict=True)
+        ax.add_line(
+            Line2D(*group.points.T, zorder=2.4, **_symbol(group, group.pinned, fine if group.is_fine else weight))
+        )
+    plate = {"boxstyle": "round,pad=0.15", "fc": COLOURS["paper"], "ec": "none", "alpha": 0.9}
+    for place, name in named if size_pt >= 9 and len(named) <= _MOST_NAMES else ():
+        words, font = lettered(name, 20)
+        beside: dict[str, Any] = {"xytext": (5, 6), "textcoords": "offset points", "size": size_pt * 0.62 * fine**0.25}
+        ax.annotate(words, place, c=COLOURS["ink"], bbox=plate, **beside, **font).set_in_layout(False)
 
 
 def _orient(ax: Axes, scene: PlanView, size_pt: float) -> None:
@@ -81,6 +132,7 @@ def draw(ax: Axes, scene: PlanView | None, size_pt: float = 9) -> None:
     edge = PathCollection([outline], facecolors="none", edgecolors=COLOURS["ink"], linewidths=size_pt / 9, zorder=2)
     edge.set_capstyle("round")
     ax.add_collection(edge)
+    _works(ax, scene, size_pt)
     _orient(ax, scene, size_pt)
 
 
@@ -88,6 +140,14 @@ def legend_handles(scene: PlanView, *, general: bool = False) -> list[Artist]:
     """The legend's entries. General ones have no counts, and so serve several plans."""
     filled: list[TableGroup | Area] = [*scene.tables, *scene.areas]
     handles: list[Artist] = [Patch(fc=each.colour, lw=0, label=each.name if general else each.label) for each in filled]
+    for line in scene.lines:
+        if not line.is_fine:
+            label = line.pen.label if general else line.label
+            handles.append(Line2D([], [], color=line.pen.colour, label=label, **_stroke(line, 1.4)))
+    handles += [
+        Line2D([], [], label=each.pen.label if general else each.label, **_symbol(each, each.corners))
+        for each in scene.markers
+    ]
     if scene.areas:
         handles.append(Patch(fc=COLOURS["land"], ec=COLOURS["road"], lw=0.3, label="Setback and land kept clear"))
     if scene.contours:
@@ -116,6 +176,7 @@ def plot(contents: Contents, ax: Axes | None) -> Axes:
     draw(ax, scene)
     title, font = lettered(_title(contents))
     ax.set_title(title, loc="left", **font)
+    ax.text(0.99, 0.01, headline.PRELIMINARY, size=7, c=COLOURS["muted"], ha="right", transform=ax.transAxes)
     ax.ticklabel_format(style="plain", useOffset=False)
     ax.locator_params(nbins=5)
     ax.tick_params(labelsize=8)

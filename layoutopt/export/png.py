@@ -24,6 +24,7 @@ from layoutopt.report.scene import PlanView, scene_of
 
 MOST_PANELS = 12
 _DPI = 180
+_LEGEND_IN = 3.3
 _FINEST_PITCH_PX = 2.2
 _WIDTH_IN, _MARGIN_IN, _HEAD_IN, _SIDE_IN = 12.0, 0.45, 1.2, 3.3
 
@@ -70,7 +71,7 @@ def _one(contents: Contents, row: Any) -> Figure:
     x_in = side_in + 0.35
     if has_plant:
         for index, card in enumerate(headline.plant_cards(row, contents.info.settings)[:5]):
-            down_in = 0.58 + 0.8 * index
+            down_in = 0.55 + 0.7 * index
             _write(figure, x_in, down_in, card.label, 9.5, color=COLOURS["muted"])
             _write(figure, x_in, down_in + 0.33, card.value, 19, color=COLOURS["primary"], weight="bold")
             unit, font = lettered(card.unit)
@@ -82,8 +83,23 @@ def _one(contents: Contents, row: Any) -> Figure:
         ):
             _write(figure, x_in, 0.62 + 0.22 * index, line, 10, room_in=_SIDE_IN)
     if scene:
-        corner = ((x_in - 0.05) / _WIDTH_IN, 0.04)
-        figure.legend(handles=legend_handles(scene), loc=corner, fontsize=8.5, labelspacing=0.75, handlelength=1.5)
+        corner, handles = ((x_in - 0.05) / _WIDTH_IN, 0.03), legend_handles(scene)
+        line_pt = min(_LEGEND_IN * 72 / len(handles), 15)
+        size_pt = min(line_pt / 1.35, 8.5)
+        figure.legend(
+            handles=handles, loc=corner, fontsize=size_pt, labelspacing=line_pt / size_pt - 1, handlelength=1.5
+        )
+    if has_plant:
+        _write(
+            figure,
+            side_in - 0.2,
+            height_in - 0.25,
+            headline.PRELIMINARY,
+            8,
+            color=COLOURS["muted"],
+            ha="right",
+            room_in=6,
+        )
     return figure
 
 
@@ -100,8 +116,9 @@ def _batch(contents: Contents, rows: pd.DataFrame) -> Figure:
     columns = 2 if len(shown) in (1, 2, 4) else 3 if len(shown) <= 9 else 4
     width_in = (_WIDTH_IN - 2 * _MARGIN_IN + 0.2) / columns
     height_in = width_in * 0.8 + 0.65
-    full_in = _HEAD_IN + math.ceil(len(shown) / columns) * height_in + 0.6
+    full_in = _HEAD_IN + math.ceil(len(shown) / columns) * height_in + 0.9
     figure = _sheet(full_in, contents.info.name, subtitle, _WIDTH_IN - 2 * _MARGIN_IN)
+    _write(figure, _WIDTH_IN - _MARGIN_IN, 0.3, headline.PRELIMINARY, 8, color=COLOURS["muted"], ha="right", room_in=6)
     chosen, handles = contents.only(shown["parcel"]), dict[object, Artist]()
     for index, (_, row) in enumerate(shown.iterrows()):
         x_in, down_in = _MARGIN_IN + index % columns * width_in, _HEAD_IN + index // columns * height_in

@@ -4,25 +4,18 @@ import itertools
 from collections.abc import Mapping, Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from layoutopt.layoutfile import pens
 from layoutopt.layoutfile.info import Info
+from layoutopt.layoutfile.pens import Pen
 
 # Blues, as modules are. A mount's long and short tables are neighbours in this list, so neighbours differ most.
 _TABLE_COLOURS = ("23,55,115", "66,140,210", "44,34,104", "28,88,165", "90,175,230", "20,110,125")
 _OUTLINES = {"ok": ("With a plant", "40,40,40"), "empty": ("No room", "217,130,0"), "failed": ("Failed", "200,30,30")}
-_MARKS = {"error": ("215,25,28", 3.6), "warning": ("245,160,0", 3.0), "info": ("70,130,200", 2.2)}
-_CABLES = {
-    "string": ("String", "150,150,150,140", 0.05),
-    "dc": ("DC", "240,140,0", 0.3),
-    "ac": ("AC", "240,140,0", 0.3),
-    "mv": ("Medium voltage", "215,25,28", 0.5),
-}
-_EQUIPMENT = {
-    "combiner": ("Combiner box", "240,140,0"),
-    "inverter": ("Inverter", "240,140,0"),
-    "station": ("Station", "215,25,28"),
-    "substation": ("Substation", "110,20,110"),
-}
-_NONE = "0,0,0,0"
+_NONE, _INK = "0,0,0,0", "27,39,51"
+_ROADS = {"perimeter": "Perimeter", "service": "Service", "link": "Link", "own": "Own", "": "Other"}
+_FINE_M = 0.2
+# The smallest scales at which names are shown.
+_STRING_NAMES, _EQUIPMENT_NAMES = "400", "if(\"kind\" IN ('station', 'substation'), 20000, 1500)"
 
 
 def _symbol(kind: str, properties: Mapping[str, str]) -> Element:
@@ -41,12 +34,47 @@ def _fill(colour: str, outline: str = _NONE, width_mm: float = 0, pattern: str =
     )
 
 
-def _marker(colour: str, size_mm: float) -> Element:
-    return _symbol("marker", {"name": "circle", "color": colour, "size": str(size_mm), "outline_color": "255,255,255"})
+def _rgb(colour: str) -> str:
+    return ",".join(map(str, bytes.fromhex(colour[1:])))
 
 
-def _line(colour: str, width_mm: float, pattern: str = "solid") -> Element:
-    return _symbol("line", {"line_color": colour, "line_width": str(width_mm), "line_style": pattern})
+def _marker(pen: Pen) -> Element:
+    look = {"name": pen.form, "color": _rgb(pen.colour), "size": str(pen.size_mm)}
+    return _symbol("marker", look | {"outline_color": _INK, "outline_width": "0.1"})
+
+
+def _line(pen: Pen, *, is_fine: bool = False) -> Element:
+    """A fine line has a width on the ground, so that thousands of them fade away as the map zooms out."""
+    width = {"line_width": str(_FINE_M), "line_width_unit": "RenderMetersInMapUnits"}
+    look = {"line_color": _rgb(pen.colour), "line_style": pen.form, "line_width": str(pen.size_mm), "capstyle": "flat"}
+    return _symbol("line", look | (width if is_fine else {}))
+
+
+def _footprint(pen: Pen) -> Element:
+    """Under a marker, as a box of a metre would be lost on a map of the site."""
+    symbol, centroid = _fill(_rgb(pen.colour), _INK, 0.15), Element("layer", {"class": "CentroidFill", "enabled": "1"})
+    marker = _marker(pen)
+    marker.set("name", "@0@1")
+    centroid.append(marker)
+    symbol.insert(0, centroid)
+    return symbol
+
+
+def _names(column: str, scale: str, *, is_line: bool = False) -> Element:
+    """Labels from a column, on maps of at least the scale that an expression gives."""
+    labeling = Element("labeling", type="simple")
+    settings = SubElement(labeling, "settings")
+    font = {"fontSize": "8", "fontSizeUnit": "Point", "textColor": f"{_INK},255", "textOpacity": "1", "allowHtml": "0"}
+    text = f'if(@map_scale <= {scale}, "{column}", NULL)'
+    style = SubElement(settings, "text-style", font, fieldName=text, isExpression="1")
+    halo = {"bufferSize": "0.7", "bufferSizeUnits": "MM", "bufferColor": "255,255,255,255", "bufferOpacity": "1"}
+    SubElement(style, "text-buffer", halo, bufferDraw="1")
+    place = (
+        {"placement": "2", "placementFlags": "10"} if is_line else {"placement": "0", "dist": "2", "distUnits": "MM"}
+    )
+    SubElement(settings, "placement", place, priority="5")
+    SubElement(settings, "rendering", drawLabels="1", obstacle="0")
+    return labeling
 
 
 def _single(symbol: Element) -> Element:
@@ -115,24 +143,24 @@ def layer_styles(info: Info, laid_kinds: Sequence[str] = ()) -> dict[str, str]:
     kinds = dict.fromkeys(laid_kinds or [table.kind for mount in info.mounts.values() for table in mount.tables])
     tables = {kind: (kind, _fill(colour)) for kind, colour in zip(kinds, itertools.cycle(_TABLE_COLOURS))}
     parcels = {status: (label, _fill(_NONE, colour, 0.5, "no")) for status, (label, colour) in _OUTLINES.items()}
-    notes = {severity: (severity.title(), _marker(colour, size_mm)) for severity, (colour, size_mm) in _MARKS.items()}
-    fence = {"fence": ("Fence", _line("30,110,50", 0.35, "dash")), "gate": ("Gate", _line("30,170,60", 1.2))}
-    cables = {kind: (label, _line(colour, width_mm)) for kind, (label, colour, width_mm) in _CABLES.items()}
-    trenches = {
-        "lv": ("Low voltage", _line("120,90,60,90", 0.9)),
-        "mv": ("Medium voltage", _line("120,60,40,110", 1.3)),
+    notes = {severity: (pen.label, _marker(pen)) for severity, pen in pens.NOTES.items()}
+    lines = {
+        layer: {kind: (pen.label, _line(pen, is_fine=kind == "string")) for kind, pen in kinds.items()}
+        for layer, kinds in pens.LINES.items()
     }
-    equipment = {kind: (label, _fill(colour, colour, 0.6)) for kind, (label, colour) in _EQUIPMENT.items()}
+    equipment = {kind: (pen.label, _footprint(pen)) for kind, pen in pens.EQUIPMENT.items()}
+    roads = {
+        kind: (label, _fill(_rgb(pens.LINK_ROAD) if kind == "link" else "205,175,125", "150,120,75", 0.1))
+        for kind, label in _ROADS.items()
+    }
     return {
-        "fence": _qml(_categorised("kind", fence)),
-        "trenches": _qml(_categorised("kind", trenches)),
-        "strings": _qml(_single(_line("255,255,255,110", 0.05))),
-        "cables": _qml(_categorised("kind", cables)),
-        "equipment": _qml(_categorised("kind", equipment)),
+        **{layer: _qml(_categorised("kind", kinds)) for layer, kinds in lines.items()},
+        "strings": _qml(_single(_line(pens.STRING, is_fine=True)), _names("string_id", _STRING_NAMES, is_line=True)),
+        "equipment": _qml(_categorised("kind", equipment), _names("equip_id", _EQUIPMENT_NAMES)),
         "parcels": _qml(_categorised("status", parcels), _parcel_labels(info.settings.costs.currency)),
         "tables": _qml(_categorised("kind", tables | {"": ("Other", _fill("90,90,90"))})),
         "usable": _qml(_single(_fill("200,226,170,130", "120,160,80", 0.15))),
-        "roads": _qml(_single(_fill("205,175,125", "150,120,75", 0.1))),
+        "roads": _qml(_categorised("kind", roads)),
         "exclusions": _qml(_single(_fill("90,140,170", "90,140,170", 0.15, "f_diagonal"))),
         "grading": _qml(_single(_fill("230,140,40,150", "170,90,10", 0.15))),
         "owners": _qml(_single(_fill(_NONE, "130,80,160", 0.25, "no"))),

@@ -7,8 +7,10 @@ import shapely
 
 from layoutopt.arrays import Array
 from layoutopt.report.scene import PlanView, TableGroup, height_labels, rings
+from layoutopt.report.works import Linework, Markers
 
 _CM = 100
+_PIXELS_PER_MM = 4
 
 
 def steps(lines: Array, per_unit: float) -> list[list[int]]:
@@ -31,6 +33,26 @@ def _tables(group: TableGroup) -> dict[str, Any]:
     return {"colour": group.colour, "shapes": shapes.tolist(), "places": places.ravel().tolist()}
 
 
+def _linework(each: Linework) -> dict[str, Any]:
+    return {
+        "colour": each.pen.colour,
+        "width": each.pen.size_mm * _PIXELS_PER_MM,
+        "isDashed": each.pen.form == "dash",
+        "isFine": each.is_fine,
+        "lines": steps(each.shapes, _CM),
+    }
+
+
+def _markers(each: Markers) -> dict[str, Any]:
+    return {
+        "colour": each.pen.colour,
+        "corners": (each.pinned * each.pen.size_mm * _PIXELS_PER_MM).round(2).tolist(),
+        "isFine": each.is_fine,
+        "places": [(x, y, name) for (x, y), name in zip(each.points.round(2).tolist(), each.names, strict=True)],
+        "rings": steps(rings(each.footprints), _CM),
+    }
+
+
 def plan_data(scene: PlanView) -> dict[str, Any]:
     """For a scene in ground metres."""
     lines = np.array([line for contour in scene.contours for line in contour.lines], object)
@@ -43,6 +65,8 @@ def plan_data(scene: PlanView) -> dict[str, Any]:
         ],
         "pitch": round(scene.pitch_m, 3),
         "tables": [_tables(group) for group in scene.tables],
+        "lines": [_linework(each) for each in scene.lines],
+        "markers": [_markers(each) for each in scene.markers],
         "contours": steps(shapely.simplify(lines, 0.1), _CM),
         "heights": [(round(x, 1), round(y, 1), words) for x, y, words in height_labels(scene)],
     }

@@ -8,6 +8,7 @@ from layoutopt.finance.figures import FIGURES
 from layoutopt.report.pages import number, short
 from layoutopt.settings import Settings
 
+PRELIMINARY = "Preliminary design, for an engineer to check. Not for construction."
 _FORMS = {"lcoe": ",.2f", "irr": ".1%", "payback": ".1f", "yield-per-cost": ",.3f"}
 
 

@@ -6,7 +6,18 @@ from layoutopt.designs.verdict import VERDICTS
 from layoutopt.energy.uncertainty import Uncertainty
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.model.mount import Rows
-from layoutopt.report import canvas, comparison, facts, ground, headline, money, periods, production, section
+from layoutopt.report import (
+    canvas,
+    comparison,
+    electrical,
+    facts,
+    ground,
+    headline,
+    money,
+    periods,
+    production,
+    section,
+)
 from layoutopt.report.notes import notes
 from layoutopt.report.scene import scene_of
 
@@ -45,6 +56,8 @@ def _plant(contents: Contents, row: Any) -> dict[str, Any]:
         plant["chances"] = production.yield_cards(row, doubt)
     if settings.finance.is_financed:
         plant["owner"] = money.owner_cards(contents.flows(row["parcel"]), settings), money.owner_grid(flows, currency)
+    if len(contents.layer("equipment")):
+        plant["electrical"] = electrical.wiring_facts(contents), electrical.cable_grid(contents)
     if rule := details.get("rule"):
         plant["search"] = comparison.search_gain(row, rule, settings), comparison.search_grid(row, rule, settings)
     if mount.is_tracker:

@@ -12,12 +12,15 @@ from layoutopt.arrays import Array
 from layoutopt.errors import LayoutError
 from layoutopt.geo.crs import WGS84
 from layoutopt.geo.frame import Frame, transformer
+from layoutopt.layoutfile import pens
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.report.pages import COLOURS
+from layoutopt.report.works import Linework, Markers, linework, markers
 
 _KIND_COLOURS = (COLOURS["primary"], "#3f8fd0", "#1f9a94", "#7a62b0", "#6b7c8f", "#87b9e0")
 _LOST_COLOURS = {"slope along the row": "#e5a08e", "slope across the row": "#d9b3d6", "pile length": "#9fd3cf"}
 _HEIGHT_LABELS = 8
+_SURROUNDINGS = 0.02
 
 
 class Area(NamedTuple):
@@ -53,6 +56,10 @@ class PlanView:
     pitch_m: float
     per_metre: Array
     """Its two rows are a metre of ground to the east and to true north, in the scene's coordinates."""
+    lines: list[Linework]
+    markers: list[Markers]
+    frame: Frame
+    """Between the layout's CRS and ground metres with north up."""
 
     @property
     def contour_label(self) -> str:
@@ -104,6 +111,17 @@ def _tables(contents: Contents, shapes: Array) -> list[TableGroup]:
     return groups
 
 
+def _near(shapes: Array, outlines: Array) -> Array:
+    """The parts about the parcels: a river or a power line may run on far beyond the plan."""
+    shapes = present(shapes)
+    if not len(shapes):
+        return shapes
+    left, bottom, right, top = shapely.total_bounds(outlines)
+    room = _SURROUNDINGS * max(right - left, top - bottom)
+    parts = shapely.get_parts(shapely.clip_by_rect(shapes, left - room, bottom - room, right + room, top + room))
+    return parts[shapely.get_dimensions(parts) == 2]
+
+
 def scene_of(contents: Contents, *, north_up: bool) -> PlanView | None:
     """A layout's plan in its own CRS, or one parcel's in ground metres with north up. None if it has no outline."""
     frame = _frame(contents.info.crs, present(contents.layer("parcels").geometry.to_numpy()))
@@ -114,21 +132,33 @@ def scene_of(contents: Contents, *, north_up: bool) -> PlanView | None:
         found = contents.layer(name).geometry.to_numpy()
         return shapely.transform(found, frame.to_site) if north_up and len(found) else found
 
+    outlines, roads = present(shapes("parcels")), shapes("roads")
     lost, lost_shapes = contents.layer("lost"), shapes("lost")
-    areas = [Area("Usable land", "Usable land", COLOURS["usable"], shapes("usable"))]
+    areas = [
+        Area("Usable land", "Usable land", COLOURS["usable"], shapes("usable")),
+        Area("Exclusions", "Exclusions", pens.EXCLUSION, _near(shapes("exclusions"), outlines)),
+    ]
     for cause, area_ha in lost.groupby("cause")["area_ha"].sum().items():
         colour, own = _LOST_COLOURS.get(cause, "#c7c7c7"), (lost["cause"] == cause).to_numpy()
         areas.append(Area(f"Lost to {cause}", f"Lost to {cause}, {area_ha:,.2f} ha", colour, lost_shapes[own]))
-    areas.append(Area("Roads", "Roads", COLOURS["road"], shapes("roads"), on_top=True))
+    is_link = contents.layer("roads")["kind"].eq("link").to_numpy(bool)
+    areas += [
+        Area("Graded land", "Graded land", pens.GRADING, shapes("grading")),
+        Area("Roads", "Roads", COLOURS["road"], roads[~is_link], on_top=True),
+        Area("Link roads", "Link roads", pens.LINK_ROAD, roads[is_link], on_top=True),
+    ]
     contours = zip(contents.layer("contours")["height_m"], shapes("contours"), strict=True)
     origin, *steps = frame.from_site(np.array([[0.0, 0], [1, 0], [0, 1]]))
     return PlanView(
-        present(shapes("parcels")),
+        outlines,
         [area for area in areas if len(present(area.shapes))],
         _tables(contents, shapes("tables")),
         [Contour(height_m, shapely.get_parts(lines)) for height_m, lines in contours],
         float(contents.layer("parcels")["pitch_m"].fillna(0).max()),
         np.eye(2) if north_up else np.array(steps) - origin,
+        linework(contents, shapes),
+        markers(contents, shapes),
+        frame,
     )
 
 

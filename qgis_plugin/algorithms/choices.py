@@ -35,6 +35,9 @@ FORMATS = {
     "pvc": "PVsyst scene (PVC)",
     "png": "Picture (PNG)",
     "html": "Report (HTML)",
+    "xlsx": "Bill of quantities and schedules (XLSX)",
+    "sld": "Single-line diagram (SVG, DXF)",
+    "pdf": "Drawing sheets (PDF)",
 }
 
 USUAL_MOUNTS = ("tracker-1v", "tracker-2v", "fixed-2v")

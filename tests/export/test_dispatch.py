@@ -20,7 +20,18 @@ def snapshot(folder):
 
 
 def test_all_is_every_format():
-    assert check_formats(["kmz", "all"], summary_only=False) == ["kmz", "shp", "dxf", "csv", "pvc", "png", "html"]
+    assert check_formats(["kmz", "all"], summary_only=False) == [
+        "kmz",
+        "shp",
+        "dxf",
+        "csv",
+        "pvc",
+        "png",
+        "html",
+        "xlsx",
+        "sld",
+        "pdf",
+    ]
 
 
 @pytest.mark.parametrize(

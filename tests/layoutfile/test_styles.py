@@ -32,7 +32,9 @@ def test_every_layer_with_shapes_has_a_style_on_columns_that_it_has(styles):
     assert set(styles) == set(GEOMETRY)
     for name, style in styles.items():
         assert style.find("renderer-v2").get("attr") in (None, *COLUMNS[name])
-        assert {each.get("type") for each in style.iter("symbol")} == {kinds[GEOMETRY[name].removeprefix("Multi")]}
+        assert {each.get("type") for each in style.iterfind(".//symbols/symbol")} == {
+            kinds[GEOMETRY[name].removeprefix("Multi")]
+        }
 
 
 def test_the_file_holds_a_default_style_for_each_of_its_layers(path):

@@ -1,0 +1,1 @@
+"""The plan of one parcel as drawing sheets."""
