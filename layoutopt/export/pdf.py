@@ -11,11 +11,11 @@ from layoutopt.arrays import Array
 from layoutopt.export import notes
 from layoutopt.export.drawings.bearings import coordinate_grid, draw_north_arrow, draw_scale_bar
 from layoutopt.export.drawings.facts import layout_facts
-from layoutopt.export.drawings.site import SitePlan
+from layoutopt.export.drawings.site import Key, SitePlan
 from layoutopt.export.drawings.views import Window, details, overview
 from layoutopt.export.package import MOST_FEATURED, Package
 from layoutopt.export.paper.border import SideColumn, TitleBlock
-from layoutopt.export.paper.marks import PALE, SIZES_MM, WHITE, Paper
+from layoutopt.export.paper.marks import PALE, SIZES_MM, WHITE, Box, Paper, text_width_mm
 from layoutopt.export.paper.pdf import write_pdf
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.report.electrical import wiring_facts
@@ -41,23 +41,28 @@ class _SheetSet:
         in_layout = self._plan.scene.frame.from_site(points_m)
         return self._sheet.axes.easting_northing(self._package.routes[self._parcel].move(in_layout, self._sheet.crs))
 
-    def _match_lines(self, paper: Paper, window: Window) -> None:
-        """On the overview, where each detail sheet lies. On one of those, which sheets adjoin it."""
+    def _match_lines(self, paper: Paper, window: Window) -> list[Box]:
+        """On the overview, where each detail sheet lies. On one of those, which sheets adjoin it. Gives the labels."""
+        plates: list[Box] = []
+
+        def label(words: str, middle: Array, is_upright: bool) -> None:
+            (x, y), half_mm = middle, text_width_mm(words, 2.4, True) / 2 + 0.6
+            across, up = (1.8, half_mm) if is_upright else (half_mm, 1.8)
+            plates.append((x - across, y - up, x + across, y + up))
+            paper.box(*plates[-1], fill=WHITE, colour=None)
+            style = {"align": "center", "is_bold": True, "colour": _MATCH["colour"], "angle_deg": 90 * is_upright}
+            paper.text(x + 0.8 * is_upright, y - 0.8 * (not is_upright), words, 2.4, **style)
+
         for number, other in enumerate(self._details, 2):
             low, high = np.clip(window.to_paper(other.matched), window.box[:2], window.box[2:])
+            way_m = np.abs(other.middle_m - window.middle_m)
             if window is self._whole or other is window:
                 paper.box(*low, *high, **_MATCH)
-            way = other.middle_m - window.middle_m
             if window is self._whole:
-                paper.box(low[0] + 0.6, high[1] - 4.2, low[0] + 13.6, high[1] - 0.6, fill=WHITE, colour=None)
-                paper.text(low[0] + 1.2, high[1] - 3.3, f"Sheet {number}", is_bold=True, colour=_MATCH["colour"])
-            elif np.abs(way).min() < 1 < np.abs(way).max() and (high > low).all():
-                (x, y), is_beside = (low + high) / 2, abs(way[0]) > 1
-                half = np.array([2, 13] if is_beside else [13, 2])
-                paper.box(*(np.array([x, y]) - half), *(np.array([x, y]) + half), fill=WHITE, colour=None)
-                x, y = (x + 0.8, y) if is_beside else (x, y - 0.8)
-                style = {"align": "center", "is_bold": True, "colour": _MATCH["colour"], "angle_deg": 90 * is_beside}
-                paper.text(x, y, f"See sheet {number}", 2.4, room_mm=25, **style)
+                label(f"Sheet {number}", np.array([low[0] + 7.5, high[1] - 2.4]), False)
+            elif way_m.min() < 1 < way_m.max() and (high > low).all():
+                label(f"See sheet {number}", (low + high) / 2, bool(way_m[0] > 1))
+        return plates
 
     def _key_plan(self, column: SideColumn, window: Window) -> None:
         column.heading("Key plan")
@@ -109,7 +114,8 @@ class _SheetSet:
         column.entry("Grid", f"{notes.crs_name(self._sheet.crs)}; unit: {self._sheet.axes.unit}", 10)
         column.entry("North", "The arrow points to true north.", 10)
         column.heading("Legend")
-        column.legend(self._plan.legend(paper, window), 3.8)
+        match: list[Key] = [("Match line", lambda x, y: paper.line((x - 3, y), (x + 3, y), **_MATCH))]
+        column.legend(self._plan.legend(paper, window) + match * bool(self._details), 3.8)
         if window is self._whole:
             column.heading("Plant")
             wiring = wiring_facts(contents) if len(contents.layer("equipment")) else []
@@ -124,11 +130,11 @@ class _SheetSet:
         axes, windows = self._sheet.axes, [self._whole, *self._details]
         for number, window in enumerate(windows, 1):
             paper = Paper(SIZES_MM[self._size])
-            title = "General layout" if window is self._whole else f"Layout, part {number - 1}"
+            title = "General layout" if window is self._whole else "Layout in detail"
             self._plan.draw_land(paper, window)
             coordinate_grid(paper, window, self._coordinates, "EW"[axes.counts_west] + "NS"[axes.counts_south])
-            self._plan.draw_plant(paper, window)
-            self._match_lines(paper, window)
+            self._plan.draw_tables(paper, window)
+            self._plan.draw_works(paper, window, self._match_lines(paper, window))
             paper.box(*window.box)
             place = f"{number} of {len(windows)}"
             block = TitleBlock(self._package.info.name, self._parcel, title, f"1:{window.scale:,}", place)

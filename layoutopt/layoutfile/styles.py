@@ -51,12 +51,12 @@ def _line(pen: Pen, *, is_fine: bool = False) -> Element:
 
 
 def _footprint(pen: Pen) -> Element:
-    """Under a marker, as a box of a metre would be lost on a map of the site."""
+    """With a marker, as a box of a metre would be lost on a map of the site. A pad covers its own once it is larger."""
     symbol, centroid = _fill(_rgb(pen.colour), _INK, 0.15), Element("layer", {"class": "CentroidFill", "enabled": "1"})
     marker = _marker(pen)
     marker.set("name", "@0@1")
     centroid.append(marker)
-    symbol.insert(0, centroid)
+    symbol.insert(int(pen.form == "circle"), centroid)
     return symbol
 
 
@@ -64,7 +64,14 @@ def _names(column: str, scale: str, *, is_line: bool = False) -> Element:
     """Labels from a column, on maps of at least the scale that an expression gives."""
     labeling = Element("labeling", type="simple")
     settings = SubElement(labeling, "settings")
-    font = {"fontSize": "8", "fontSizeUnit": "Point", "textColor": f"{_INK},255", "textOpacity": "1", "allowHtml": "0"}
+    font = {
+        "fontSize": "8",
+        "fontSizeUnit": "Point",
+        "fontWeight": "75",
+        "textColor": f"{_INK},255",
+        "textOpacity": "1",
+        "allowHtml": "0",
+    }
     text = f'if(@map_scale <= {scale}, "{column}", NULL)'
     style = SubElement(settings, "text-style", font, fieldName=text, isExpression="1")
     halo = {"bufferSize": "0.7", "bufferSizeUnits": "MM", "bufferColor": "255,255,255,255", "bufferOpacity": "1"}

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from layoutopt.arrays import Array
 from layoutopt.export.drawings.views import Window
-from layoutopt.export.paper.marks import INK, PALE, WHITE, Paper, text_width_mm
+from layoutopt.export.paper.marks import INK, PALE, WHITE, Box, Paper, text_width_mm
 from layoutopt.layoutfile import pens
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.report.pages import COLOURS
@@ -73,6 +73,12 @@ class SitePlan:
         colours = _box_colours(middles, self._contents.layer("strings")["feeds"].to_numpy(object))
         return [lines[colours == index] for index in range(len(pens.STRING_COLOURS))]
 
+    @functools.cached_property
+    def _ways(self) -> shapely.STRtree:
+        roads = (area.shapes for area in self.scene.areas if area.on_top)
+        cables = (lines.shapes for lines in self.scene.lines if lines.layer == "cables")
+        return shapely.STRtree(np.concatenate([self.built[:0], *roads, *cables]))
+
     def _trace(self, paper: Paper, window: Window, shapes: Array, **pen: Any) -> None:
         """What lies in the window, of areas if the pen has a fill and else of lines."""
         parts = present(shapely.get_parts(shapely.clip_by_rect(present(shapes), *window.ground.ravel())))
@@ -110,11 +116,12 @@ class SitePlan:
             x, y = middle + np.array([-np.sin(angle), np.cos(angle)]) * (np.hypot(*(own[1] - own[0])) / 2 + 0.25)
             paper.text(x, y, f"T{number}", 1.5, align="center", colour=PALE, angle_deg=float(np.degrees(angle)))
 
-    def _names(self, paper: Paper, window: Window) -> None:
-        """Each goes to the first corner of its symbol that is free. The weightiest choose first."""
+    def _names(self, paper: Paper, window: Window, lettered: list[Box]) -> None:
+        """Each goes to the first corner of its symbol that is free, and off the roads and cables if it can be."""
         groups = [(each, window.to_paper(each.points)) for each in self._markers(window)]
         taken = [(x - 1, y - 1, x + 1, y + 1) for _, points in groups for x, y in points[window.holds(points)].tolist()]
-        for markers, points in reversed(groups):
+        taken += lettered
+        for markers, points in reversed(groups):  # the weightiest choose first
             if markers.is_fine and window.scale > _STRINGS_SCALE:
                 continue
             size_mm, is_bold = (1.7, False) if markers.is_fine else (2.4, True)
@@ -128,6 +135,8 @@ class SitePlan:
                 lows = points[index] + sides * off_mm - (sides < 0) * size
                 boxes = np.array(taken)[:, None]
                 clashes = ((lows < boxes[..., 2:]) & (lows + size > boxes[..., :2])).all(axis=2).sum(axis=0)
+                plates = shapely.box(*window.to_ground(lows).T, *window.to_ground(lows + size).T)
+                clashes = 2 * clashes + np.isin(range(len(sides)), self._ways.query(plates, "intersects")[0])
                 x, y = lows[(clashes + 100 * ~(window.holds(lows) & window.holds(lows + size))).argmin()]
                 taken.append((x, y, x + size[0], y + size[1]))
                 paper.box(*taken[-1], fill=WHITE, colour=None)
@@ -140,13 +149,19 @@ class SitePlan:
         for contour in scene.contours:
             trace(contour.lines, colour=COLOURS["contour"], width_mm=0.1)
 
-    def draw_plant(self, paper: Paper, window: Window) -> None:
+    def draw_tables(self, paper: Paper, window: Window) -> None:
         trace, scene = functools.partial(self._trace, paper, window), self.scene
         for group, tables in zip(scene.tables, self._tables, strict=True):
             trace(tables, **self._table_pen(window, group.colour))
         if self._shows_strings(window):
             for colour, lines in zip(pens.STRING_COLOURS, self._strings, strict=True):
                 trace(lines, colour=colour, width_mm=min(0.5 * window.mm_per_m, 0.35))
+        if window.scale <= _NUMBERS_SCALE:
+            self._table_numbers(paper, window)
+
+    def draw_works(self, paper: Paper, window: Window, lettered: list[Box]) -> None:
+        """With the boundary and the names, which keep out of the boxes that are `lettered` already."""
+        trace, scene = functools.partial(self._trace, paper, window), self.scene
         trace(rings(scene.outlines), width_mm=0.5)
         for each in self._lines(window):
             trace(each.shapes, **_pen(each))
@@ -161,9 +176,7 @@ class SitePlan:
             if window.holds(place := window.to_paper(np.array([east, north])), 5):
                 paper.box(place[0] - 4.5, place[1] - 0.5, place[0] + 4.5, place[1] + 2, fill=WHITE, colour=None)
                 paper.text(place[0], place[1], words, 2, align="center", colour=COLOURS["contour"])
-        if window.scale <= _NUMBERS_SCALE:
-            self._table_numbers(paper, window)
-        self._names(paper, window)
+        self._names(paper, window, lettered)
 
     def legend(self, paper: Paper, window: Window) -> list[Key]:
         def patch(**pen: Any) -> Callable[[float, float], None]:
