@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -23,7 +24,7 @@ from layoutopt.report.notes import sentence, without_folders
 from layoutopt.report.scene import PlanView, present, rings, scene_of
 
 _KEY_MM = 48
-_MATCH = {"colour": "#0a7d8c", "width_mm": 0.3, "is_dashed": True}
+_MATCH: dict[str, Any] = {"colour": "#0a7d8c", "width_mm": 0.3, "is_dashed": True}
 _ON_THE_OVERVIEW = ("Strings", "Combiner boxes", "Inverters", "Stations", "Substation")
 
 

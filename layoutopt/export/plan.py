@@ -71,7 +71,7 @@ def _works(ax: Axes, scene: PlanView, size_pt: float) -> None:
             ax.add_collection(
                 PathCollection(lines, facecolors="none", edgecolors=each.pen.colour, zorder=2.2, **stroke)
             )
-    named = []
+    named: list[tuple[Any, str]] = []
     for group in scene.markers:
         if len(group.footprints) and not group.is_fine:
             pads = [_path(rings(group.footprints))]

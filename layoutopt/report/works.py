@@ -13,7 +13,7 @@ from layoutopt.layoutfile.pens import Pen
 
 Shapes = Callable[[str], Array]
 """A layer's shapes, in the plan's coordinates."""
-_CORNERS_DEG = {"circle": np.arange(0, 360, 30), "square": [45, 135, 225, 315], "diamond": [0, 90, 180, 270]}
+_CORNERS_DEG = {"circle": [*range(0, 360, 30)], "square": [45, 135, 225, 315], "diamond": [0, 90, 180, 270]}
 
 
 class Linework(NamedTuple):

@@ -85,10 +85,11 @@ def test_detail_sheets_cover_all_that_is_built_and_none_is_empty(east_m, north_m
 
 
 def test_a_long_site_has_detail_sheets_that_number_each_table_and_point_to_each_other():
-    layout = layouts.design([layouts.field(east=30, north=750)])
+    layout = layouts.design([layouts.field(east=30, north=900)])
     whole, *parts = map(words, pdf.sheets(Package(layout._contents, None)))
-    assert [text for text in whole if text.startswith("Sheet ")] == ["Sheet 2", "Sheet 3", "Sheet 4"]
-    assert [[text[-1] for text in each if text.startswith("See sheet")] for each in parts] == [["3"], ["2", "4"], ["3"]]
+    assert [text for text in whole if text.startswith("Sheet ")] == ["Sheet 2", "Sheet 3", "Sheet 4", "Sheet 5"]
+    adjoining = ["".join(text[-1] for text in each if text.startswith("See sheet")) for each in parts]
+    assert adjoining == ["3", "24", "35", "4"]
     assert {f"T{number}" for number in layout.tables["table_id"]} <= {text for each in parts for text in each}
 
 
