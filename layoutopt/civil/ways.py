@@ -166,6 +166,8 @@ def all_ways(plant: Plant, land: shapely.Geometry, guides: Sequence[shapely.Geom
     if len(pads):
         near = prepared(shapely.union_all(shapely.buffer(pads, _NEAR_PAD_M, quad_segs=1)))
         is_outer |= shapely.contains_xy(near, *points.T)
+    if len(spots):
+        is_outer |= KDTree(spots).query(points, distance_upper_bound=_RING_STEP_M)[0] < np.inf
     is_off = np.append(is_off, np.zeros(len(points) - len(is_off), bool))
     is_outer[pad_nodes] = False
     links, is_short = _neighbours(points, np.flatnonzero(is_outer & ~is_off))

@@ -13,7 +13,8 @@ from layoutopt.electrical.tour import BAND_M, Shares
 
 FOOTPRINT_M = {False: (1.1, 0.5), True: (0.9, 0.4)}
 """Of an inverter, and of a combiner box."""
-_LEAST_FILL, _UNDERFILL_M = 0.85, 15.0
+# A string goes this much further to bring a box up to that share of the mean load.
+_UNDERFILL_M, _FILLS = np.array([150.0, 15.0]), np.array([0.65, 0.85])
 _ROUNDS, _FEW_TABLES = 2, 500  # a small plant has time for one round more
 _BESIDE_M, _BEHIND_M = 0.2, 0.35
 
@@ -65,8 +66,9 @@ def place_boxes(router: Router, end_places: Array, end_cost_m: Array, cut: Share
             own = group[giver] == of[taker]
             return giver[own], taker[own], way_m[own]
 
-        least = np.floor(_LEAST_FILL * np.bincount(group, strings)[box_group] / np.bincount(box_group)[box_group])
-        flows = assign(reach, BAND_M, strings, np.column_stack([least, most - least]), np.array([-_UNDERFILL_M, 0]))
+        mean = np.bincount(group, strings)[box_group] / np.bincount(box_group)[box_group]
+        marks = np.column_stack([np.floor(mean[:, None] * _FILLS), np.full(len(mean), most)])
+        flows = assign(reach, BAND_M, strings, np.diff(marks, prepend=0), np.append(-_UNDERFILL_M, 0))
         flows = kept_whole(flows, np.full(len(table), most))
         used, taker = np.unique(flows.taker, return_inverse=True)
         flows, box_group, table, end = flows._replace(taker=taker), box_group[used], table[used], end[used]
