@@ -8,8 +8,9 @@ from layoutopt.arrays import Array
 from layoutopt.civil.axes import TableAxes
 
 _PAST_END_M = 0.15
-_SAME_LINE_M, _SAME_PLACE_M = 0.05, 1.0
-_ROAD_GAP_M, _LONGEST_GAP_M = 12.0, 80.0
+# No round figures, which tables that were moved by round distances would meet exactly.
+_SAME_LINE_M, _SAME_PLACE_M = 0.0517, 0.9713
+_ROAD_GAP_M, _LONGEST_GAP_M = 12.0317, 80.0713
 
 
 class Lattice(NamedTuple):

@@ -4,7 +4,7 @@ from layoutopt.designs.build import Built, build
 from layoutopt.designs.completion import has_works
 from layoutopt.designs.search.best import Choice
 
-_DOUBT = 0.02  # of the investment: what the estimate may be out by
+_DOUBT = 0.015  # of the investment: what the estimate may be out by
 _RUNNERS_UP = 2
 _IN_MONEY = ("npv", "balance")
 

@@ -10,14 +10,14 @@ import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.electrical.bill import CABLE_NAMES, GROUP, equipment_lines, trench_lines
-from layoutopt.electrical.rules import LARGE_KVA, SMALL_KWP, WiringRules
+from layoutopt.electrical.rules import SMALL_KWP, WiringRules
 from layoutopt.electrical.sizing import SizedCables, line_current_a, sized
 from layoutopt.electrical.tour import BAND_M
 from layoutopt.model.costs import CostLine
 from layoutopt.model.production import WiringLosses
 
 _SPREAD = np.array([0.25, 0.75, 1.25, 1.75])  # of the lengths, about their mean
-_ALONG_M, _ACROSS, _TO_STATION, _BETWEEN_STATIONS = 50.0, 0.3, 0.52, 1.3
+_ALONG_M, _ACROSS, _TO_STATION, _BETWEEN_STATIONS = 45.0, 0.3, 0.45, 1.3
 _TRENCHES_PER_BAND, _TRENCH_ROUND = 2.1, 2.8
 _BLOCK_KVA, _SPARE_TRANSFORMER = 5000.0, 1.07
 
@@ -65,7 +65,7 @@ def estimated_wiring(rules: WiringRules, kwp: Array, covered_m2: Array, counts: 
     boxes = np.maximum(strings / (0.94 * rules.most_box_strings) if rules.is_central else kva / rules.inverter.kva, 1)
     side_m, peak = np.sqrt(covered_m2), module.isc_a / module.imp_a
     band_m = np.clip(side_m, 1, BAND_M)
-    string_m = _ALONG_M * np.sqrt(band_m / BAND_M) + _ACROSS * covered_m2 / boxes / band_m
+    string_m = _ALONG_M * (band_m / BAND_M) ** 0.2 + _ACROSS * covered_m2 / boxes / band_m
     box_m, feeder_m = (
         _TO_STATION * side_m / np.sqrt(stations),
         _BETWEEN_STATIONS * side_m * np.sqrt(stations - 0.7) / stations,
@@ -88,8 +88,8 @@ def estimated_wiring(rules: WiringRules, kwp: Array, covered_m2: Array, counts: 
         volts = rules.inverter.ac_v
         cables.append((boxes, spread("ac", box_m, volts, line_current_a(kva / boxes, volts), limits.ac_drop_pct)))
     volts, has_feeders = rules.mv_v(float(np.median(kva))), counts.substations > 0
-    # A feeder's links carry half of its load on the whole.
-    current_a = line_current_a(np.minimum(kva * (stations + 1) / (2 * stations), LARGE_KVA / 2), volts)
+    # The links of a chain carry half of its load on the whole, and a large plant has many short chains.
+    current_a = line_current_a(np.minimum(kva * (stations + 1) / (2 * stations), 1.3 * _BLOCK_KVA), volts)
     cables.append((stations * has_feeders, spread("mv", feeder_m, volts, current_a, limits.mv_drop_pct / 2)))
 
     lines = equipment_lines(rules, boxes=boxes * (kwp > 0), **counts._asdict())

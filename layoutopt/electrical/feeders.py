@@ -141,9 +141,10 @@ def feeder_tree(way_m: Array, loads: Array, capacity: float, price_per_m: Callab
     """
     feeders, is_pooled = _Feeders(way_m, loads, capacity, price_per_m), 2 < len(loads) <= _MOST_POOLED
     starts = [feeders.by_savings(weight) for weight in (_SAVINGS_WEIGHTS if is_pooled else _SAVINGS_WEIGHTS[:1])]
+    starts = list({frozenset(groups): groups for groups in starts}.values())
     groups = min(map(feeders.improved, starts), key=lambda own: sum(map(feeders.cost, own)))
-    if is_pooled:
-        groups = feeders.improved(feeders.best_of_pool(groups))
+    if is_pooled and (better := feeders.best_of_pool(groups)) is not groups:
+        groups = feeders.improved(better)
     parent = {i: above for group in groups if feeders.cost(group) >= 0 for i, above in feeders.trees[group][1].items()}
     return np.array([parent[i] for i in range(1, len(way_m))], np.intp)
 
