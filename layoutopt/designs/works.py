@@ -121,11 +121,12 @@ def _electrics(site: Site, plant: Plant, *, is_quick: bool) -> Works:
         strings = (
             np.bincount(piece_of(site.premises.open_land, plant.tables.centre), plant.modules) / rules.string_modules
         )
-        counts = quick.smooth_counts(rules, np.array([kwp]))
+        counts, lengths = quick.smooth_counts(rules, np.array([kwp])), None
         if "station" in kinds:
             counts = quick.whole_counts(rules, strings[strings > 0], kinds.count("station"), kinds.count("substation"))
+            lengths = quick.lengths_to_pads(plant)
         covered_m2 = plant.length_m.sum(keepdims=True) * plant.rows.pitch_m / plant.rows.mount.sides
-        lines, losses = quick.estimated_wiring(rules, np.array([kwp]), covered_m2, counts)
+        lines, losses = quick.estimated_wiring(rules, np.array([kwp]), covered_m2, counts, lengths)
         lines = [
             each._replace(quantity=np.ravel(each.quantity)[0], unit_cost=np.ravel(each.unit_cost)[0]) for each in lines
         ]

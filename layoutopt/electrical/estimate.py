@@ -7,18 +7,24 @@ The lengths are those of square blocks cut into bands. Their factors were fitted
 from typing import NamedTuple
 
 import numpy as np
+import shapely
+from scipy.sparse import csgraph
+from scipy.spatial import KDTree, distance_matrix
 
 from layoutopt.arrays import Array
 from layoutopt.electrical.bill import CABLE_NAMES, GROUP, equipment_lines, trench_lines
 from layoutopt.electrical.rules import SMALL_KWP, WiringRules
-from layoutopt.electrical.sizing import SizedCables, line_current_a, sized
+from layoutopt.electrical.sizing import RISER_M, SizedCables, line_current_a, sized
 from layoutopt.electrical.tour import BAND_M
+from layoutopt.geo.shapes import turning
 from layoutopt.model.costs import CostLine
+from layoutopt.model.plant import Plant
 from layoutopt.model.production import WiringLosses
 
 _SPREAD = np.array([0.25, 0.75, 1.25, 1.75])  # of the lengths, about their mean
 _ALONG_M, _ACROSS, _TO_STATION, _BETWEEN_STATIONS = 45.0, 0.3, 0.45, 1.3
 _TRENCHES_PER_BAND, _TRENCH_ROUND = 2.1, 2.8
+_SAMPLES, _BOX_NEARER_M = 12, 38.0
 _BLOCK_KVA, _SPARE_TRANSFORMER = 5000.0, 1.07
 
 
@@ -29,6 +35,13 @@ class EquipmentCounts(NamedTuple):
     stations: Array
     transformer_kva: Array
     substations: Array
+
+
+class CableLengths(NamedTuple):
+    """For each candidate, a sample of the lengths of the boxes' cables, and of the stations'."""
+
+    box_m: Array
+    feeder_m: Array
 
 
 class WiringEstimate(NamedTuple):
@@ -58,25 +71,41 @@ def whole_counts(rules: WiringRules, strings: Array, stations: int, substations:
     return EquipmentCounts(kva, np.array([stations]), transformer_kva, np.array([substations]))
 
 
-def estimated_wiring(rules: WiringRules, kwp: Array, covered_m2: Array, counts: EquipmentCounts) -> WiringEstimate:
+def lengths_to_pads(plant: Plant) -> CableLengths:
+    """For a plant whose pads stand: along and across the rows to the nearest station, and the pads' shortest tree."""
+    turn = turning(plant.rows.bearing_deg)
+    pads = shapely.get_coordinates(shapely.centroid([pad.area for pad in plant.pads])) @ turn
+    stations = pads[[pad.kind == "station" for pad in plant.pads]]
+    away_m = KDTree(stations).query(plant.tables.centre @ turn, p=1)[0]
+    box_m = np.quantile(away_m, (np.arange(_SAMPLES) + 0.5) / _SAMPLES)
+    # A box stands at the station's side of its strings.
+    box_m = np.maximum(box_m - _BOX_NEARER_M, box_m / 2) + 2 * RISER_M
+    links_m = csgraph.minimum_spanning_tree(distance_matrix(pads, pads, p=1)).data
+    # The more stations, the more feeders must go past others to the substation.
+    return CableLengths(
+        box_m[None], (links_m if len(links_m) else np.zeros(1))[None] * len(stations) ** 0.12 + 2 * RISER_M
+    )
+
+
+def estimated_wiring(
+    rules: WiringRules, kwp: Array, covered_m2: Array, counts: EquipmentCounts, lengths: CableLengths | None = None
+) -> WiringEstimate:
     """`covered_m2` is the tables' length times the pitch."""
     module, limits, strings = rules.module, rules.limits, kwp / rules.string_kwp
     kva, stations = np.maximum(counts.kva, 1e-9), np.maximum(counts.stations, 1)
     boxes = np.maximum(strings / (0.94 * rules.most_box_strings) if rules.is_central else kva / rules.inverter.kva, 1)
     side_m, peak = np.sqrt(covered_m2), module.isc_a / module.imp_a
     band_m = np.clip(side_m, 1, BAND_M)
-    string_m = _ALONG_M * (band_m / BAND_M) ** 0.2 + _ACROSS * covered_m2 / boxes / band_m
-    box_m, feeder_m = (
-        _TO_STATION * side_m / np.sqrt(stations),
-        _BETWEEN_STATIONS * side_m * np.sqrt(stations - 0.7) / stations,
+    string_m = np.outer(_ALONG_M * (band_m / BAND_M) ** 0.2 + _ACROSS * covered_m2 / boxes / band_m, _SPREAD)
+    box_m, feeder_m = lengths or (
+        np.outer(_TO_STATION * side_m / np.sqrt(stations), _SPREAD),
+        np.outer(_BETWEEN_STATIONS * side_m * np.sqrt(stations - 0.7) / stations, _SPREAD),
     )
 
     def spread(
-        kind: str, mean_m: Array, volts: float, current_a: Array, most_pct: float, peak: float = 1
+        kind: str, length_m: Array, volts: float, current_a: Array, most_pct: float, peak: float = 1
     ) -> SizedCables:
-        return sized(
-            rules.cables[kind], mean_m[:, None] * _SPREAD, volts, current_a[:, None] + 0 * _SPREAD, most_pct, peak
-        )
+        return sized(rules.cables[kind], length_m, volts, current_a[:, None] + 0 * length_m, most_pct, peak)
 
     each, share = np.full(len(kwp), module.imp_a), 0.5 if rules.is_central else 1
     cables = [(strings, spread("string", string_m, rules.string_v, each, share * limits.dc_drop_pct, peak))]
@@ -101,7 +130,7 @@ def estimated_wiring(rules: WiringRules, kwp: Array, covered_m2: Array, counts: 
         )
         loss_kw[own.sizes.kind] = float(number[0] * own.loss_kw[0].mean())
     lv_m = _TRENCHES_PER_BAND * covered_m2 / BAND_M + _TRENCH_ROUND * side_m
-    lines += trench_lines(rules, lv_m, 0.85 * feeder_m * stations * has_feeders)
+    lines += trench_lines(rules, lv_m, 0.85 * feeder_m.mean(axis=1) * stations * has_feeders)
     spare = max(float(counts.transformer_kva[0] / kva[0]), 1)
     losses = WiringLosses(
         dc_ac_ratio=float(kwp[0] / kva[0]),
