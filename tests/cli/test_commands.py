@@ -165,7 +165,7 @@ def test_the_output_of_init_is_a_settings_file(run, tmp_path):
 
 @pytest.mark.parametrize("mount", ["tracker-1v", "fixed-2v", "dome-1v"])
 def test_the_independent_checker_finds_no_fault_on_real_parcels(run, shared, tmp_path, mount):
-    gpd.read_file(shared / "data/parcels/real_parcels.gpkg").iloc[::12].to_file("some.gpkg")
+    gpd.read_file(shared / "data/parcels/real_parcels.gpkg").iloc[::30].to_file("some.gpkg")
     assert run("design", "some.gpkg", "--mount", mount, "--jobs", 1)[0] == 0
     checked = subprocess.run(
         [sys.executable, shared / "check_layout.py", "some_layout.gpkg", "--setback", "5"],

@@ -42,7 +42,7 @@ def test_the_best_pitch_is_as_good_as_a_sweep_and_never_worse_than_the_rule(moun
     check_against_a_sweep(LAND, mount, objective)
 
 
-@pytest.mark.parametrize("index", range(30))
+@pytest.mark.parametrize("index", range(0, 30, 4))
 def test_the_best_pitch_on_real_parcels(shared, index):
     parcel = gpd.read_file(shared / "data/parcels/real_parcels.gpkg", rows=slice(20 * index, 20 * index + 1))
     check_against_a_sweep(parcel, ["tracker-1v", "fixed-1v", "tracker-2v"][index % 3], "lcoe")

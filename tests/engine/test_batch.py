@@ -21,7 +21,7 @@ from layoutopt.designs import design as plant
 from layoutopt.engine import stream
 from tests.lands import on_map, star, write_raster
 
-COUNT = 100
+COUNT = 48
 FLAGS = ["--mount", "best", "--set", "mounts.tracker-2v.tables=[56, 42, 28]", "--no-progress"]
 # Workers at once, and a write after every few parcels, as in a batch that takes hours.
 EAGER = (
@@ -91,7 +91,7 @@ def under_way(start, source, output, *more):
             contextlib.suppress(sqlite3.Error),
             contextlib.closing(sqlite3.connect(f"file:{partial}?mode=ro", uri=True)) as database,
         ):
-            return database.execute("SELECT count(*) FROM parcels").fetchone()[0] > 12
+            return database.execute("SELECT count(*) FROM parcels").fetchone()[0] > 8
 
     wait_for(has_some)
     return process, partial

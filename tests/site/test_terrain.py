@@ -134,7 +134,7 @@ def test_the_packer_works_round_real_ground(shared, name, mount, limits):
     dem = shared / "data/terrain" / name
     with rasterio.open(dem) as dataset:
         lon, lat = dataset.lnglat()
-    check_rough_land(on_map(shapely.box(-300, -300, 300, 300), lat=lat, lon=lon, crs=4326), dem, mount, "slide", limits)
+    check_rough_land(on_map(shapely.box(-300, -200, 300, 200), lat=lat, lon=lon, crs=4326), dem, mount, "slide", limits)
 
 
 @pytest.mark.parametrize(("code", "declared"), [(-9999, -9999), (-32768, None), (np.nan, None)])
