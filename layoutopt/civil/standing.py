@@ -15,6 +15,7 @@ EDGE_STEP_M = 0.5
 EDGE_MARGIN_M = 0.015
 """Kept under the edges, for the ground between two samples."""
 _REVEAL_MARGIN_M = 0.002
+_HOPELESS_M = 0.05
 _BATCH = 256  # tables at a time: larger arrays leave the cache, and are mapped afresh each time
 
 
@@ -148,17 +149,20 @@ def _stand(places: Places, profile: Profile, piles_m: Array, table: TableType) -
     own = np.flatnonzero(is_known & (is_low | (np.abs(extra_m).max(axis=1) > tolerance_m) | (np.abs(along) > most)))
     reveal_breach_m = np.zeros(len(along))
     if len(own):
-        play_m, slopes = tolerance_m - _REVEAL_MARGIN_M, (-most - along[own], most - along[own])
-        ceiling = play_m - extra_m[own], piles_y[own]
-        reveal_breach_m[own] = nearest_axis(-play_m - extra_m[own], piles_y[own], *ceiling, slopes)[2]
+        play_m = tolerance_m - _REVEAL_MARGIN_M
+        if len(rough := own[np.abs(extra_m[own]).max(axis=1) > play_m]):
+            ceiling, slopes = (play_m - extra_m[rough], piles_y[rough]), (-most - along[rough], most - along[rough])
+            reveal_breach_m[rough] = nearest_axis(-play_m - extra_m[rough], piles_y[rough], *ceiling, slopes, 12)[2]
         for _ in range(2):  # a change of slope moves the piles on the plan
             floor_m = np.hstack([-play_m - extra_m[own], wanted_m - clear_m[own]])
             floor_y = np.hstack([piles_y[own], edges_m / np.hypot(1, along[own, None])])
             slopes = -most - along[own], most - along[own]
-            lift_m, tilt, _ = nearest_axis(floor_m, floor_y, play_m - extra_m[own], piles_y[own], slopes)
+            lift_m, tilt, breach_m = nearest_axis(floor_m, floor_y, play_m - extra_m[own], piles_y[own], slopes)
             axis_m[own] += lift_m
             along[own] += tilt
             piles_y[own], grounds_m[own], extra_m[own], clear_m[own] = gaps_m(own)
+            if not len(own := own[breach_m < _HOPELESS_M]):
+                break
     least_m = clear_m.min(axis=1)
     fails = is_known & ((least_m < profile.clearance_m - 1e-3) | (np.abs(extra_m).max(axis=1) > tolerance_m + 1e-3))
     is_steep, is_rough = fails & line.faults[:, 1], fails & (reveal_breach_m > 0)

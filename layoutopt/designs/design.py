@@ -113,6 +113,8 @@ def _design(task: Task, job: Job, progress: Progress) -> Result:
     gain += verdict(found, rivals, usual)
     layout_notes = [*([] if len(found.plant) else [_why_empty(choice.design)]), *skipped, *gain, *winner.notes]
     result = draw.result_of(task, job, surveyed, found, describe.compared(options, objective), layout_notes)
+    if tables := result.columns.get("tables"):
+        tables["geometry"] = surveyed.projector.points(found.outlines.reshape(-1, 2)).reshape(-1, 5, 2)
     if result.details and rule:
         result.details["rule"] = rule
     if result.details and "grading" in result.details:

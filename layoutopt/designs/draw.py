@@ -38,7 +38,7 @@ def note_rows(notes: Mapping[str, Sequence[Note]], projector: Projector | None =
     return list(rows.values())
 
 
-def _table_columns(found: Evaluation, projector: Projector) -> Row:
+def _table_columns(found: Evaluation) -> Row:
     plant, standing = found.plant, found.standing
     columns = {
         "table_id": plant.tables.ids,
@@ -46,7 +46,6 @@ def _table_columns(found: Evaluation, projector: Projector) -> Row:
         "kind": np.array([table.kind for table in plant.rows.mount.tables], object)[plant.tables.kind],
         "modules": plant.modules,
         "kwh_kwp": found.table_kwh_kwp,
-        "geometry": projector.points(found.outlines.reshape(-1, 2)).reshape(-1, 5, 2),
     }
     if standing:
         rise_m = standing.along / np.hypot(1, standing.along) * plant.length_m / 2
@@ -149,7 +148,7 @@ def result_of(
     layout_notes: Sequence[Note],
     faults: Sequence[Note] = (),
 ) -> Result:
-    """All that the layout file holds of one parcel."""
+    """All that the layout file holds of one parcel, but for the tables' footprints."""
     projector, is_built, lost = surveyed.projector, bool(len(found.plant)), _lost_land(found)
     ground_notes = [
         note("no-height", area=_size(area)) if cause == NO_HEIGHT else note("land-lost", area=_size(area), cause=cause)
@@ -182,7 +181,7 @@ def result_of(
     if not job.settings.output.summary_only:
         result.rows |= _layers(found, lost, projector)
         if is_built:
-            result.columns["tables"] = _table_columns(found, projector)
+            result.columns["tables"] = _table_columns(found)
             for name, columns in found.works.layers().items():
                 # A long line that is straight on the ground is bent in degrees.
                 shapes = (

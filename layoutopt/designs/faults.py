@@ -30,10 +30,11 @@ def _meeting(boxes: Array, others: Array | shapely.Geometry) -> Array:
 
 def _crowding(plant: Plant, cores: Array, plan_m: Array, gap_m: float) -> list[Note]:
     tables, pitch_m = plant.tables, plant.rows.pitch_m
-    one, other = shapely.STRtree(_boxes(plant, pitch_m, plan_m + gap_m)).query(
-        _boxes(plant, pitch_m, plan_m + gap_m), "intersects"
-    )
+    rooms = _boxes(plant, pitch_m, plan_m + gap_m)
+    one, other = shapely.STRtree(rooms).query(rooms)
     one, other = one[one < other], other[one < other]
+    meet = shapely.intersects(rooms[one], rooms[other])
+    one, other = one[meet], other[meet]
     overlap = shapely.intersects(cores[one], cores[other])
     pairs = zip(
         tables.ids[other[overlap]],

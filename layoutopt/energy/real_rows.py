@@ -153,17 +153,18 @@ class RealRows:
         half_m = np.abs(cos_aoi) / section.cos_axis_tilt * (mount.width_m / 2)  # of the width that each shows the sun
         # The share of the way to a parallel table that a ray crosses before it meets that table's plane.
         crossed = section.sun_x * (rotation.sin + self.poses.across[:, None] * rotation.cos) / np.maximum(cos_aoi, TINY)
-        # Once a ray has gained this much on the steepest ground, no table farther off can reach it.
-        gain = (sun[2] - self._steepest * np.hypot(sun_x, sun_y)) / across
-        headroom_m = mount.width_m * math.sin(math.radians(mount.max_angle_deg or self._rows.tilt_deg))
-        reach_m = np.minimum(mount.width_m + headroom_m / np.maximum(gain, TINY), SHADOW_PITCHES * self._rows.pitch_m)
+        # Once a ray has risen this far over the steepest ground nearby, no table farther off can reach it.
+        steep_across, steep_along = self._steepest[:, tables, None]
+        gain = sun[2] - steep_across * across - steep_along * np.abs(sun_y)
+        reach_m = (half_m[tables] + half_m.max(axis=0)) / np.maximum(gain, TINY)
+        reach_m = np.minimum(reach_m, SHADOW_PITCHES * self._rows.pitch_m)
 
         depth = np.zeros((len(tables), sun.shape[1], _PLACES))
         own, at = np.nonzero((sun[2] > 0) & (across > 1e-3) & (half_m[tables] > TINY))
         for step in range(1, len(lines.x)):
             line = lines.line[tables[own]] + step * side[at]
             apart_m = np.abs(lines.x[np.clip(line, 0, len(lines.x) - 1)] - self._x[tables[own]])
-            near = (line >= 0) & (line < len(lines.x)) & (apart_m < reach_m[at])
+            near = (line >= 0) & (line < len(lines.x)) & (apart_m < reach_m[own, at])
             if not near.any():
                 break
             own, at, line, apart_m = own[near], at[near], line[near], apart_m[near]
@@ -190,6 +191,19 @@ class RealRows:
         return bool(np.abs(self._skew).max() > 1e-4)
 
     @cached_property
-    def _steepest(self) -> float:
-        across = max(np.nanmax(np.abs(self._slopes), initial=0), np.abs(self.poses.across).max())
-        return float(np.hypot(across, np.abs(self._along).max()))
+    def _steepest(self) -> Array:
+        """The greatest slopes across and along, among the tables in and round each one's cell of a coarse grid."""
+        from scipy import ndimage
+
+        across = np.fmax(np.fmax.reduce(np.abs(self._slopes), axis=(0, 2)), np.abs(self.poses.across))
+        sizes_m = SHADOW_PITCHES * self._rows.pitch_m, self._plan_m.max()
+        cells = tuple(
+            ((each - each.min()) // size_m).astype(int)
+            for each, size_m in zip((self._x, self._y), sizes_m, strict=True)
+        )
+        found = []
+        for slopes in (across, np.abs(self._along)):
+            grid = np.zeros([each.max() + 1 for each in cells])
+            np.maximum.at(grid, cells, slopes)
+            found.append(ndimage.maximum_filter(grid, 3)[cells])
+        return np.array(found)

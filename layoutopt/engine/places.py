@@ -1,21 +1,24 @@
 """Finding a layout's weather, terrain and price files again, after its folder has moved."""
 
+import logging
 import os
 import re
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
 from layoutopt.errors import InputError
+from layoutopt.io.terrain import split_source
 from layoutopt.settings import Settings
 from layoutopt.settings.load import FLAGS, names_a_file
 from layoutopt.settings.presets import Tree
 from layoutopt.settings.reference import extra
 
+_log = logging.getLogger("layoutopt")
 _NEEDED = ("weather", "terrain", "finance")  # of the other sections' files, a layout holds what it needs
 _FLAG_OF = {key: f"--{flag}" for flag, key in FLAGS.items() if flag in ("weather", "dem")}
 
 
-def _guesses(name: str, folders: tuple[str, ...], now: Path | None) -> Iterator[Path]:
+def _in_place(name: str, folders: tuple[str, ...], now: Path | None) -> Iterator[Path]:
     """A copy that moved with the layout comes before the file in its old place."""
     old = Path(folders[1] if folders[1:] else Path.cwd()) / Path(name).expanduser()
     if now and folders and folders[0] and Path(folders[0]).anchor == old.anchor:
@@ -23,15 +26,21 @@ def _guesses(name: str, folders: tuple[str, ...], now: Path | None) -> Iterator[
     if now and not folders:
         yield now / name
     yield old
+
+
+def _by_name(name: str, now: Path | None) -> Iterator[Path]:
     parts = [part for part in PureWindowsPath(name).parts if not re.search(r"[\\:]", part)]
     for folder in (now, now.parent) if now else ():
         yield from (folder.joinpath(*parts[start:]) for start in range(len(parts)))
 
 
 def _found(name: str, key: str, folders: tuple[str, ...], now: Path | None) -> str:
-    prefix, path, table = match.groups() if (match := re.fullmatch(r"(GPKG:)(.*)(:[^:]+)", name)) else ("", name, "")
-    if guess := next((each for each in _guesses(path, folders, now) if os.path.exists(each)), None):  # noqa: PTH110 (never raises)
-        return f"{prefix}{guess.absolute()}{table}"
+    path, layer = split_source(name)
+    usual = list(_in_place(str(path), folders, now))
+    if guess := next(filter(os.path.exists, [*usual, *_by_name(str(path), now)]), None):
+        if guess not in usual:
+            _log.warning("%s is no longer there, so %s is taken for it.", name, guess)
+        return str(guess.absolute()) + (f"|layername={layer}" if layer else "")
     if key.partition(".")[0] in _NEEDED:
         flag = _FLAG_OF.get(key, f"--set {key}=").replace("=", "=FILE") + " FILE" * (key in _FLAG_OF)
         raise InputError(

@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from layoutopt.arrays import Array
-from layoutopt.designs.edits import Drawing
-from layoutopt.designs.result import Result, Row
+from layoutopt.designs.result import Result
 from layoutopt.designs.survey import survey
 from layoutopt.designs.task import Task
 from layoutopt.designs.update import update_parcel
+from layoutopt.engine.drawings import Drawings, with_own_columns
 from layoutopt.engine.inputs import Sources
 from layoutopt.engine.places import relocated
 from layoutopt.engine.session import Loader, Session
@@ -24,10 +23,10 @@ from layoutopt.errors import InputError, SettingsError
 from layoutopt.geo.shapes import areas, made_valid
 from layoutopt.io.vector.parcels import Parcels
 from layoutopt.layoutfile.contents import Contents
-from layoutopt.layoutfile.frames import Frames, frames_of, spliced
+from layoutopt.layoutfile.frames import frames_of, spliced
 from layoutopt.layoutfile.info import FORMAT_VERSION
 from layoutopt.layoutfile.route import projector_for
-from layoutopt.layoutfile.schema import COLUMNS, DIGESTS, EDITABLE, KEYS
+from layoutopt.layoutfile.schema import COLUMNS, DIGESTS
 from layoutopt.model.mount import Rows
 from layoutopt.model.note import Note, note
 from layoutopt.progress import Progress, Report
@@ -57,111 +56,7 @@ def _movable(given: Settings, stored: Settings) -> tuple[Settings, list[Note]]:
     return given.model_copy(update=sections | {"exclude": tuple(dict.fromkeys(stored.exclude + given.exclude))}), notes
 
 
-def _owners(frame: Any, shapes: Array, source: Array, parcels: Any) -> Array:
-    """Each shape's parcel: one that it lies on, its own for choice; and failing that its own, or the nearest."""
-    outlines, centres = parcels.geometry.to_numpy(), shapely.point_on_surface(shapes)
-    place = {parcel: index for index, parcel in enumerate(parcels["parcel"])}
-    owner = frame["parcel"].map(place).fillna(-1).to_numpy(np.int64)[source]
-    if len(outlines) > 1:
-        shapely.prepare(outlines)
-        astray = np.flatnonzero((owner < 0) | ~shapely.intersects(outlines[owner], centres))
-        (shape, nearest), off = shapely.STRtree(outlines).query_nearest(
-            centres[astray], all_matches=False, return_distance=True
-        )
-        moves = (off == 0) | (owner[astray[shape]] < 0)
-        owner[astray[shape[moves]]] = nearest[moves]
-    return np.maximum(owner, 0)
-
-
-def _single_shapes(frame: Any) -> tuple[Array, Array]:
-    """Each part of each feature, and its feature. One with no geometry stays, so that it is reported."""
-    shapes, source = frame.geometry.to_numpy(), np.arange(len(frame))
-    is_many = (shapely.get_type_id(shapes) > shapely.GeometryType.POLYGON) & ~shapely.is_empty(shapes)
-    parts, whose = shapely.get_parts(shapes[is_many], return_index=True)
-    shapes, source = (
-        np.concatenate([shapes[~is_many], parts]),
-        np.concatenate([source[~is_many], source[is_many][whose]]),
-    )
-    order = np.argsort(source, kind="stable")
-    return shapes[order], source[order]
-
-
-def _numbers(column: pd.Series) -> Array:
-    return pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
-
-
-class _Drawings:
-    """A layout's rows, parcel by parcel."""
-
-    def __init__(self, contents: Contents, parcels: Any) -> None:
-        self._contents, self._ids, self._own = contents, list(parcels["parcel"]), {}
-        tables = contents.layer("tables")
-        self._shapes, self._source = _single_shapes(tables)
-        self._table_ids, self._table_rows = (_numbers(tables[key])[self._source] for key in ("table_id", "row"))
-        for name in EDITABLE[1:]:
-            frame = contents.layer(name)
-            shapes, source = (
-                (self._shapes, self._source) if name == "tables" else (frame.geometry.to_numpy(), np.arange(len(frame)))
-            )
-            owner = _owners(frame, shapes, source, parcels)
-            self._own[name] = {self._ids[key]: rows for key, rows in pd.Series(owner).groupby(owner).indices.items()}
-        for name in ("notes", "options", "owners"):
-            self._own[name] = contents.layer(name).groupby("parcel").indices
-
-    def places(self, name: str, parcel: str) -> Array:
-        return self._own[name].get(parcel, np.zeros(0, np.int64))
-
-    def source(self, name: str, parcel: str) -> Array:
-        """The row of the layer that each of a parcel's shapes comes from."""
-        return self._source[self.places(name, parcel)] if name == "tables" else self.places(name, parcel)
-
-    def rows(self, name: str, parcel: str) -> list[Row]:
-        frame = self._contents.layer(name).iloc[self.places(name, parcel)]
-        numbers = {key: _numbers(frame[key]) for key, kind in COLUMNS[name].items() if kind == "float64"}
-        return pd.DataFrame(frame).assign(**numbers).to_dict("records")
-
-    def of(self, parcel: str) -> Drawing:
-        own, layers = (
-            self.places("tables", parcel),
-            {name: self.rows(name, parcel) for name in self._own if name != "tables"},
-        )
-        return Drawing(self._shapes[own], self._table_ids[own], self._table_rows[own], layers)
-
-    def strays(self) -> set[str]:
-        """The parcels that have a shape which is not labelled as theirs."""
-        labels = {name: self._contents.layer(name)["parcel"].to_numpy(object) for name in EDITABLE[1:]}
-        return {
-            each for name in labels for each in self._own[name] if (labels[name][self.source(name, each)] != each).any()
-        }
-
-
-def _with_own_columns(frames: Frames, contents: Contents, drawings: _Drawings, ids: Sequence[str]) -> Frames:
-    """The user's columns follow their tables and roads, and other rows that have a name."""
-    for name in frames.keys() - {"parcels"}:
-        if not (own := contents.own_columns(name)):
-            continue
-        old, new = contents.layer(name), frames[name]
-        old = pd.DataFrame(old).rename(columns={key: f"in_{key}" for key in own if key in new})
-        own = [f"in_{key}" if key in new else key for key in own]
-        if name in EDITABLE and name not in KEYS:
-            counts = new["parcel"].value_counts()  # a parcel's new link roads follow its old roads, and have no values
-            sources = [
-                np.append(drawings.source(name, each), np.full(counts.get(each, 0), -1))[: counts.get(each, 0)]
-                for each in ids
-            ]
-            values = old[own].reset_index(drop=True).reindex(np.concatenate(sources))
-        else:
-            keys = (
-                ["parcel", *KEYS[name]]
-                if name in KEYS
-                else [key for key in COLUMNS[name] if COLUMNS[name][key] == "object"]
-            )
-            values = pd.DataFrame(new[keys]).merge(old[keys + own].drop_duplicates(keys), how="left", on=keys)[own]
-        frames[name] = new.join(values.reset_index(drop=True))
-    return frames
-
-
-def _tasks(contents: Contents, rows: Any, drawings: _Drawings) -> tuple[Parcels, list[Task]]:
+def _tasks(contents: Contents, rows: Any, drawings: Drawings) -> tuple[Parcels, list[Task]]:
     info, tasks = contents.info, []
     for row in rows.itertuples():
         projector, outline = projector_for(row.parcel, info, row.geometry)
@@ -214,7 +109,7 @@ def update_layout(
     parcels = everything[everything["status"] != "failed"]
     if parcels.empty:
         raise InputError("The layout has no parcel that was laid out. Design the plant again.")
-    drawings = _Drawings(contents, parcels)
+    drawings = Drawings(contents, parcels)
     edited = contents.edited() | drawings.strays()
     rows = parcels[parcels["parcel"].isin(edited)] if only_edited else parcels
     read, tasks = _tasks(contents, rows, drawings)
@@ -240,7 +135,7 @@ def update_layout(
 
     attributes = pd.DataFrame(rows).drop(columns=[*COLUMNS["parcels"], "geometry"])
     frames = frames_of(results, attributes, settings, info.crs)
-    frames = _with_own_columns(frames, contents, drawings, list(rows["parcel"])) if results else frames
+    frames = with_own_columns(frames, contents, drawings, list(rows["parcel"])) if results else frames
     if kept := set(everything["parcel"]) - set(rows["parcel"]):
         frames = spliced(contents.frames(), frames, kept, list(everything["parcel"]))
     new = replace(info, settings=settings, mounts=info.mounts | {mount.name: mount for mount in mounts})

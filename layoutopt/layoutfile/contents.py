@@ -1,8 +1,10 @@
 """The layers of a layout, held in memory or read from its file when they are first asked for."""
 
+import contextlib
 import json
 import logging
 import re
+import sqlite3
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
@@ -22,7 +24,7 @@ from layoutopt.layoutfile import format1
 from layoutopt.layoutfile.frames import Frames, digests, frame_of
 from layoutopt.layoutfile.info import Info, entries_of, layers_written, opened, quoted, read_info
 from layoutopt.layoutfile.migration import migrated
-from layoutopt.layoutfile.schema import DIGESTS, EDITABLE, GEOMETRY, columns_of, layer_names
+from layoutopt.layoutfile.schema import COLUMNS, DIGESTS, EDITABLE, GEOMETRY, columns_of, layer_names
 from layoutopt.model.mount import Mount
 from layoutopt.settings import Settings
 
@@ -64,6 +66,12 @@ class Contents:
     def _read(self, path: Path, name: str, where: str | None = None) -> Any:
         if entries_of(path).get("fingerprint") != self.info.fingerprint:
             raise InputError(f"{path.name} was replaced or removed after it was opened. Load it again.")
+        if name in ("details", DIGESTS):  # GDAL takes longer to open the file than these take to read
+            with contextlib.suppress(sqlite3.Error), opened(path) as database:
+                cells = database.execute(
+                    f"SELECT {', '.join(COLUMNS[name])} FROM {name} WHERE {where or 1} ORDER BY rowid"
+                )
+                return pd.DataFrame(cells.fetchall(), columns=list(COLUMNS[name]), dtype=object)
         try:
             with warnings.catch_warnings(action="ignore"):
                 frame = pyogrio.read_dataframe(path, layer=name, where=where, force_2d=True)
@@ -81,7 +89,7 @@ class Contents:
             )
         if name in EDITABLE[1:] and frame.crs and frame.crs != (crs := self.layer("parcels").crs):
             frame = frame.to_crs(crs)
-        return frame.assign(**dict.fromkeys(missing))
+        return frame.assign(**dict.fromkeys(missing)) if missing else frame
 
     def layer(self, name: str) -> Any:
         """A layer as a GeoDataFrame or a DataFrame. One that does not apply is empty."""

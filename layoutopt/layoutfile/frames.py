@@ -10,6 +10,7 @@ import pandas as pd
 import pyproj
 import shapely
 
+from layoutopt.arrays import Array
 from layoutopt.designs.result import Result, Row
 from layoutopt.geo.shapes import rectangles
 from layoutopt.layoutfile.schema import COLUMNS, DIGESTS, EDITABLE, GEOMETRY, WORKS, columns_of, layer_names
@@ -56,6 +57,13 @@ def _long_layer(name: str, results: Sequence[Result], settings: Settings) -> Row
     return values
 
 
+def numbers_of(column: pd.Series) -> Array:
+    """As floats, with NaN for whatever is blank or no number."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fib":
+        return column.to_numpy(float)
+    return pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+
+
 def digests(frames: Frames, settings: Settings) -> dict[str, str]:
     """For each parcel, a checksum of its shapes and numbers in the layers that a user may edit."""
     sums: dict[str, hashlib._Hash] = {}
@@ -63,11 +71,7 @@ def digests(frames: Frames, settings: Settings) -> dict[str, str]:
         frame, kinds = frames[name], columns_of(name, settings)
         shapes = frame.geometry.to_numpy()
         points, sizes = shapely.get_coordinates(shapes), shapely.get_num_coordinates(shapes)
-        numbers = [
-            pd.to_numeric(frame[key], errors="coerce").to_numpy(float, na_value=np.nan)
-            for key in kinds
-            if kinds[key] != "object"
-        ]
+        numbers = [numbers_of(frame[key]) for key in kinds if kinds[key] != "object"]
         table = np.column_stack([sizes, *numbers])
         table, ends = np.where(np.isnan(table), -1e300, table) + 0.0, sizes.cumsum()
         words = frame.get("kind", frame.get("mount", pd.Series([""] * len(frame)))).fillna("").to_numpy(object)

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import json
 import sqlite3
 from collections.abc import Iterator
@@ -18,6 +19,8 @@ from layoutopt.settings import Settings
 from layoutopt.version import __version__
 
 FORMAT_VERSION = 2
+_MOUNTS = TypeAdapter(list[Mount])
+_crs = functools.lru_cache(maxsize=8)(pyproj.CRS)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -97,13 +100,13 @@ def read_info(path: Path) -> Info:
                 f"This is layoutopt {__version__}, which reads up to format {FORMAT_VERSION}. Upgrade it."
             )
         settings = json.loads(entries["settings"])
-        mounts = TypeAdapter(list[Mount]).validate_json(entries["mounts"])
+        mounts = _MOUNTS.validate_json(entries["mounts"])
         return Info(
             Settings.model_validate(settings if format_version > 1 else format1.settings(settings)),
             {mount.name: mount for mount in mounts},
             entries["name"],
-            pyproj.CRS(entries["input_crs"]),
-            pyproj.CRS(entries["crs"]),
+            _crs(entries["input_crs"]),
+            _crs(entries["crs"]),
             entries["fingerprint"],
             entries["version"],
             format_version,

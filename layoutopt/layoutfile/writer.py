@@ -15,7 +15,7 @@ from layoutopt.layoutfile.contents import Contents, Declared
 from layoutopt.layoutfile.creation import add_indexes, create
 from layoutopt.layoutfile.frames import Frames
 from layoutopt.layoutfile.graft import graft, layers_in
-from layoutopt.layoutfile.info import Info, entries_of, layers_written, opened, read_info
+from layoutopt.layoutfile.info import Info, entries_of, opened, read_info
 from layoutopt.layoutfile.rows import have_their_form, insert, replace_rows, transaction
 from layoutopt.layoutfile.schema import COLUMNS, INFO_TABLE
 from layoutopt.layoutfile.styles import layer_styles
@@ -82,9 +82,10 @@ class Writer:
 
     def _refreshed(self, info: Info, frames: Frames) -> bool:
         """Change the output's own rows, if its layers and styles can stay. That is quicker than making them anew."""
-        if layers_written(entries_of(self.output)) != list(frames) or layer_styles(
-            read_info(self.output)
-        ) != layer_styles(info):
+        old, new = entries_of(self.output), self._entries(info)
+        if any(old.get(key) != new[key] for key in ("format_version", "layers", "mounts")):
+            return False
+        if old["settings"] != new["settings"] and layer_styles(read_info(self.output)) != layer_styles(info):
             return False
         with self._explained("Close the program that is writing to it."), transaction(self.output) as database:
             if not have_their_form(database, frames):
@@ -92,7 +93,7 @@ class Writer:
             for name, frame in frames.items():
                 replace_rows(database, name, frame)
             database.execute(f"DELETE FROM {INFO_TABLE}")
-            database.executemany(f"INSERT INTO {INFO_TABLE} (key, value) VALUES (?, ?)", self._entries(info).items())
+            database.executemany(f"INSERT INTO {INFO_TABLE} (key, value) VALUES (?, ?)", new.items())
         return True
 
     def start(self, info: Info, like: Frames, declared: Declared | None = None) -> None:

@@ -46,13 +46,17 @@ class _Sheet:
         rows, columns = self._heights_m.shape
         outside = (column < 0) | (column >= columns - 1) | (row < 0) | (row >= rows - 1)
         left, top = column.astype(np.intp), row.astype(np.intp)
-        cell, heights = top * columns + left, self._heights_m.ravel()
-        a, b, c, d = (heights.take(cell + step, mode="clip") for step in (0, 1, columns, columns + 1))
         column -= left
-        upper = a + (b - a) * column
-        found = upper + (c + (d - c) * column - upper) * (row - top)
-        found[outside] = np.nan
-        return found
+        row -= top
+        top *= columns
+        top += left
+        a, b, c, d = (self._heights_m.ravel()[step:].take(top, mode="clip") for step in (0, 1, columns, columns + 1))
+        for near, far, share in ((a, b, column), (c, d, column), (a, c, row)):  # in place, as new arrays are slow
+            far -= near
+            far *= share
+            near += far
+        a[outside] = np.nan
+        return a
 
     def known(self) -> shapely.Geometry:
         """Where all four cells round a point have a height."""

@@ -1,5 +1,7 @@
 """Shade from real neighbours, woods and hills, against rays and brute force."""
 
+import dataclasses
+
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ import shapely
 import layoutopt
 from layoutopt.civil.horizon import terrain_horizon
 from layoutopt.civil.surroundings import AZIMUTHS
+from layoutopt.weather.source import WeatherSource
 from tests.ground import rays
 from tests.ground.sites import designed, ground_named, under
 from tests.lands import LAT, LON, on_ground, on_map, write_raster
@@ -137,6 +140,19 @@ def test_the_earth_curves_away_from_the_eye():
     # A ridge 600 m high and 60 km off stands 283 m lower on the horizon.
     found = terrain_horizon(lambda east, north: 600.0 * (north > 0), np.zeros((1, 3)), 2, np.array([60_000.0]))
     assert found[0].tolist() == pytest.approx([np.degrees(np.arctan((600 - 282.5) / 60_000)), 0], abs=1e-3)
+
+
+def test_weather_that_has_its_horizon_gets_no_second_one(tmp_path, monkeypatch):
+    def at(source, lat, lon, real=WeatherSource.at):
+        return dataclasses.replace(real(source, lat, lon)[0], has_horizon=True), []
+
+    monkeypatch.setattr(WeatherSource, "at", at)
+    (path := tmp_path / "horizon.csv").write_text("azimuth,elevation\n0,15\n90,15\n180,15\n270,15\n")
+    plain, again = (layoutopt.design(on_map(shapely.box(0, 0, 60, 60)), horizon=each) for each in (None, path))
+    assert again.parcels["kwh_kwp"][0] == plain.parcels["kwh_kwp"][0]
+    assert again.notes["code"].tolist() == ["horizon-in-weather"]
+    with pytest.raises(layoutopt.SettingsError, match="--dem"):
+        layoutopt.design(on_map(shapely.box(0, 0, 60, 60)), horizon="dem")
 
 
 def test_a_horizon_file_hides_the_sun_on_its_own_side(tmp_path):

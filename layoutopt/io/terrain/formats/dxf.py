@@ -16,7 +16,7 @@ from layoutopt.io.terrain.layers import ground_layers
 from layoutopt.io.terrain.survey import Marks, Request, Survey, survey_of
 from layoutopt.io.terrain.tile import NoHeightsError
 from layoutopt.io.vector.files import prj_crs
-from layoutopt.io.vector.formats.dxf import _BROKEN, _UNITS, _open
+from layoutopt.io.vector.formats.dxf import BROKEN, DRAWING_UNITS, open_drawing
 from layoutopt.io.vector.formats.dxf_geodata import georeference
 from layoutopt.io.vector.formats.dxf_shapes import MAX_BLOCK_DEPTH
 from layoutopt.model.note import note
@@ -111,11 +111,11 @@ def _fan(corners: Any) -> Iterator[tuple[str, Any]]:
 def read(request: Request) -> list[Survey]:
     name = request.path.name
     try:
-        document, code = _open(request.path, None)
+        document, code = open_drawing(request.path, None)
         drawing = _Drawing(document, name)
         geodata = document.modelspace().get_geodata()
         placed = georeference(geodata) if geodata else None
-    except _BROKEN as error:
+    except BROKEN as error:
         cause = str(error).strip(" .")[:200] or "its structure is broken"
         raise InputError(f"{name} is damaged ({cause}). Run AUDIT on it, and save it again as DXF.") from None
     chosen, notes = ground_layers(drawing.layers, request)
@@ -131,5 +131,5 @@ def read(request: Request) -> list[Survey]:
         matrix = np.column_stack([placed.matrix.T, placed.apply(np.zeros((1, 2)))[0]])
         unit_m = geodata.dxf.vertical_unit_scale
         return [survey_of(name, marks.moved(matrix), crs=placed.crs, height_unit_m=unit_m, notes=notes)]
-    unit_m = METRES_PER_UNIT[_UNITS[code]] if code in _UNITS else None
+    unit_m = METRES_PER_UNIT[DRAWING_UNITS[code]] if code in DRAWING_UNITS else None
     return [survey_of(name, marks, crs=prj_crs(request.path), unit_m=unit_m, is_drawing=True, notes=notes)]

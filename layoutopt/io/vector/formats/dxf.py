@@ -28,12 +28,12 @@ from layoutopt.model.note import Note, note
 from layoutopt.settings.input import METRES_PER_UNIT
 from layoutopt.text import read_text
 
-_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "us-ft"}
+DRAWING_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "us-ft"}
 """By the value of $INSUNITS."""
 _FILLS = ("HATCH", "MPOLYGON")
 _BARE_POLYLINE = re.compile(r"\nLWPOLYLINE *\n((?: *[1-9]\d* *\n.*\n)+)")
 _GAP_SHARE = 1e-4
-_BROKEN = (
+BROKEN = (
     *(DXFError, ShapelyError, ValueError, TypeError, LookupError, AttributeError),
     *(ArithmeticError, AssertionError, RecursionError, StopIteration),
 )
@@ -46,11 +46,11 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 def offers(path: Path, context: Context, converted: Path | None = None) -> list[Offer]:
     """`converted` is the DXF that was made of a file in another format."""
     try:
-        document, code = _open(converted or path, context.options.encoding)
+        document, code = open_drawing(converted or path, context.options.encoding)
         drawing = Drawing(document, path.name, mark_blocks=context.for_obstacles)
         geodata = None if context.options.known_point else document.modelspace().get_geodata()
         placed = georeference(geodata) if geodata else None
-    except _BROKEN as error:
+    except BROKEN as error:
         cause = str(error).strip(" .")[:200] or "its structure is broken"
         raise InputError(f"{path.name} is damaged ({cause}). Run AUDIT on it, and save it again as DXF.") from None
     remarks = []
@@ -59,7 +59,7 @@ def offers(path: Path, context: Context, converted: Path | None = None) -> list[
         remarks.append(note("entities-unread", kinds=kinds))
     if geodata and not placed:
         remarks.append(note("geodata-unused"))
-    unit = None if placed else _UNITS.get(code)
+    unit = None if placed else DRAWING_UNITS.get(code)
     facts = {"crs": placed.crs if placed else prj_crs(path), "unit": unit, "unit_m": METRES_PER_UNIT[unit or "m"]}
     layers, spelling = defaultdict(list), dict[str, str]()
     for drawn in drawing.drawn:
@@ -70,7 +70,7 @@ def offers(path: Path, context: Context, converted: Path | None = None) -> list[
     ]
 
 
-def _open(path: Path, encoding: str | None) -> tuple[Any, int]:
+def open_drawing(path: Path, encoding: str | None) -> tuple[Any, int]:
     """The drawing, and its $INSUNITS. ezdxf would make up metres for a file without a header."""
     with path.open("rb") as file:
         head = file.read(65536)
