@@ -17,10 +17,11 @@ from layoutopt.layoutfile.schema import COLUMNS, EDITABLE, KEYS, layer_names
 
 def _owners(frame: Any, shapes: Array, source: Array, parcels: Any) -> Array:
     """Each shape's parcel: one that it lies on, its own for choice; and failing that its own, or the nearest."""
-    outlines, centres = parcels.geometry.to_numpy(), shapely.point_on_surface(shapes)
+    outlines = parcels.geometry.to_numpy()
     place = {parcel: index for index, parcel in enumerate(parcels["parcel"])}
     owner = frame["parcel"].map(place).fillna(-1).to_numpy(np.int64)[source]
     if len(outlines) > 1:
+        centres = shapely.point_on_surface(shapes)
         shapely.prepare(outlines)
         astray = np.flatnonzero((owner < 0) | ~shapely.intersects(outlines[owner], centres))
         (shape, nearest), off = shapely.STRtree(outlines).query_nearest(
