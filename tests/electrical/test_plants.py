@@ -9,9 +9,11 @@ import pandas as pd
 import pytest
 import shapely
 from shapely import affinity
+from typer.testing import CliRunner
 
 import layoutopt
 from benchmarks.power_flow import agreement
+from layoutopt.cli import app
 from layoutopt.errors import SettingsError
 
 EAST, NORTH = 500_000, 4_400_000  # on the central meridian, where the grid is true to 0.04 %
@@ -284,3 +286,40 @@ def test_the_reference_plant_has_no_works():
     assert not {"Roads", "Fence"} & set(layout.costs["item"])
     assert "link" not in set(layout.roads["kind"])
     assert "settings-unused" in codes(layout)
+
+
+def test_the_cables_losses_take_the_place_of_the_flat_shares(plant):
+    flat = layoutopt.update(plant, set={"energy.dc_wiring_loss": 0.1, "energy.ac_wiring_loss": 0.1})
+    assert flat.parcels["kwh_kwp"][0] == pytest.approx(plant.parcels["kwh_kwp"][0], rel=1e-9)
+    thick = layoutopt.update(plant, set={"electrical.dc_drop_pct": 0.3})
+    saved = (plant.cables["loss_kw"].sum() - thick.cables["loss_kw"].sum()) / plant.parcels["dc_kwp"][0]
+    # The loss goes with the square of the current, and the mean hour of output is well below the rating.
+    assert 0.3 * saved < thick.parcels["kwh_kwp"][0] / plant.parcels["kwh_kwp"][0] - 1 < 0.9 * saved
+
+
+@pytest.mark.parametrize("kept", [(), ("station",), ("substation",)])
+def test_deleted_pads_are_placed_again_on_free_land(plant, kept):
+    new = edited(plant, equipment=of_kind(plant.equipment, *kept))
+    check(new)
+    assert len(new.tables) == len(plant.tables)
+    assert len(of_kind(new.equipment, "substation")) == 1
+
+
+def test_a_copied_pad_gets_its_own_name_and_too_few_stations_a_warning(central):
+    stations, substation = (of_kind(central.equipment, kind) for kind in ("station", "substation"))
+    copies = pd.concat([stations[:1], substation]).assign(geometry=lambda own: own.translate(0, 0.2))
+    new = edited(central, equipment=pd.concat([substation, stations[:1], copies]))
+    check_network(new)
+    assert {"substation-twice", "station-overloaded"} <= set(codes(new))
+
+
+def test_the_flags_reach_the_design(tmp_path):
+    placed(shapely.box(0, 0, 200, 200)).to_file(tmp_path / "land.gpkg")
+    placed(shapely.Point(0, 60)).to_crs(4326).to_file(tmp_path / "gate.geojson")
+    flags = ["--electrical", "central", "--gate", tmp_path / "gate.geojson", "--poi", f"{EAST + 200},{NORTH + 150}"]
+    call = ["design", tmp_path / "land.gpkg", "-o", tmp_path / "out.gpkg", "--preset", "utility", "--mount", "fixed-2v"]
+    assert CliRunner().invoke(app, list(map(str, call + flags))).exit_code == 0
+    layout = layoutopt.load(tmp_path / "out.gpkg")
+    assert "combiner" in set(layout.equipment["kind"])
+    assert of_kind(layout.fence, "gate").distance(shapely.Point(EAST, NORTH + 60)).min() < 1
+    assert of_kind(layout.equipment, "substation").distance(shapely.Point(EAST + 200, NORTH + 150)).min() < 10
