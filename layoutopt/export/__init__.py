@@ -41,7 +41,7 @@ def check_formats(formats: Iterable[str], *, summary_only: bool, is_wired: bool 
             raise SettingsError(
                 "sld is the single-line diagram of the electrical design, and this layout has none. Design with "
                 "--electrical string, --electrical central or --preset utility, or wire a layout that exists with "
-                "`layoutopt update LAYOUT.gpkg --set electrical.layout=string`."
+                "`layoutopt update LAYOUT.gpkg --electrical string`."
             )
         found += [each for each in possible if is_wired or each != "sld"] if name == "all" else [name]
     if not found:

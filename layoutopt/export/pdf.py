@@ -24,6 +24,7 @@ from layoutopt.report.notes import sentence, without_folders
 from layoutopt.report.scene import PlanView, present, rings, scene_of
 
 _KEY_MM = 48
+_SLIDES_MM = (0, 6, 12, 18, 24)  # along its match line, for a label to clear the roads and cables
 _MATCH: dict[str, Any] = {"colour": "#0a7d8c", "width_mm": 0.3, "is_dashed": True}
 _ON_THE_OVERVIEW = ("Strings", "Combiner boxes", "Inverters", "Stations", "Substation")
 
@@ -47,8 +48,10 @@ class _SheetSet:
         plates: list[Box] = []
 
         def label(words: str, middle: Array, is_upright: bool) -> None:
-            (x, y), half_mm = middle, text_width_mm(words, 2.4, True) / 2 + 0.6
-            across, up = (1.8, half_mm) if is_upright else (half_mm, 1.8)
+            half_mm = text_width_mm(words, 2.4, True) / 2 + 0.6
+            across, up = half = np.array([1.8, half_mm] if is_upright else [half_mm, 1.8])
+            places = middle + np.outer(_SLIDES_MM, [0, 1] if is_upright else [1, 0])
+            x, y = places[self._plan.hides_ways(window, places - half, 2 * half).argmin()]
             plates.append((x - across, y - up, x + across, y + up))
             paper.box(*plates[-1], fill=WHITE, colour=None)
             style = {"align": "center", "is_bold": True, "colour": _MATCH["colour"], "angle_deg": 90 * is_upright}

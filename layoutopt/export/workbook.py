@@ -16,6 +16,7 @@ FIRST_ROW = 6
 """The first below the headings, counted from 1 as formulas do."""
 MOST_ROWS = 1_000_000  # a worksheet holds 1,048,576
 _MOST_LETTERS, _WIDEST, _A4 = 32_000, 110, 9
+_TITLE_PT = 22
 _HEAD = {"bold": True, "font_color": COLOURS["paper"], "bg_color": COLOURS["primary"]}
 _INPUT = {"font_color": "#0000ff", "bg_color": "#fffbe6"}
 _TOTAL = {"bold": True, "top": 1}
@@ -86,6 +87,7 @@ def add_listing(book: Workbook, listing: Listing, source: str) -> None:
             _add_column(book, sheet, column, heading, frame[heading.key].tolist())
         if any(heading.is_summed for heading in listing.headings):
             _put(sheet, FIRST_ROW + len(frame), 0, "Total", book.add_format(_TOTAL))
+        sheet.set_row(0, _TITLE_PT)
         sheet.autofilter(FIRST_ROW - 2, 0, FIRST_ROW - 2 + len(frame), len(listing.headings) - 1)
         sheet.freeze_panes(FIRST_ROW - 1, 0)
         sheet.repeat_rows(FIRST_ROW - 2)

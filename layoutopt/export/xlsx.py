@@ -32,7 +32,7 @@ def _bill(package: Package, costs: pd.DataFrame) -> Listing:
         Heading("item", "Item"),
         Heading("quantity", "Quantity", _CENTS),
         Heading("unit", "Unit"),
-        Heading("unit_cost", f"Unit price, {settings.costs.currency}", "#,##0.00##", is_input=True),
+        Heading("unit_cost", f"Unit price, {settings.costs.currency}", _CENTS, is_input=True),
         Heading("cost", f"Cost, {settings.costs.currency}", _CENTS, is_summed=True),
     ]
     headings += [Heading("number", "Parcel no.")] * (len(package.plants) > 1)

@@ -1,5 +1,6 @@
 """A plan as the compact data that the report's canvas draws: whole centimetres, each from the point before."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from layoutopt.report.works import Linework, Markers
 
 _CM = 100
 _PIXELS_PER_MM = 4
+_NOTE_LETTERS = 70
 
 
 def steps(lines: Array, per_unit: float) -> list[list[int]]:
@@ -44,11 +46,13 @@ def _linework(each: Linework) -> dict[str, Any]:
 
 
 def _markers(each: Markers) -> dict[str, Any]:
+    names = [textwrap.shorten(text, _NOTE_LETTERS, placeholder="…") for text in each.texts] or each.names
     return {
         "colour": each.pen.colour,
         "corners": (each.pinned * each.pen.size_mm * _PIXELS_PER_MM).round(2).tolist(),
         "isFine": each.is_fine,
-        "places": [(x, y, name) for (x, y), name in zip(each.points.round(2).tolist(), each.names, strict=True)],
+        "isNote": bool(each.texts),
+        "places": [(x, y, name) for (x, y), name in zip(each.points.round(2).tolist(), names, strict=True)],
         "rings": steps(rings(each.footprints), _CM),
     }
 

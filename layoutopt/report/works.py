@@ -10,6 +10,7 @@ from layoutopt.arrays import Array
 from layoutopt.layoutfile import pens
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.layoutfile.pens import Pen
+from layoutopt.report.notes import without_folders
 
 Shapes = Callable[[str], Array]
 """A layer's shapes, in the plan's coordinates."""
@@ -37,6 +38,8 @@ class Markers(NamedTuple):
     names: list[str]
     """Equipment has its id. A note has its number among those with a place."""
     footprints: Array
+    texts: list[str]
+    """What each note says. Equipment has none."""
 
     @property
     def is_fine(self) -> bool:
@@ -80,11 +83,12 @@ def markers(contents: Contents, shapes: Shapes) -> list[Markers]:
         if (own := equipment["kind"].eq(kind).to_numpy(bool) & _is_drawn(footprints)).any():
             label = f"{own.sum():,} × {pen.label.lower()}" if own.sum() > 1 else pen.label
             points = shapely.get_coordinates(shapely.centroid(footprints[own]))
-            found.append(Markers(kind, label, pen, points, equipment["equip_id"][own].tolist(), footprints[own]))
+            found.append(Markers(kind, label, pen, points, equipment["equip_id"][own].tolist(), footprints[own], []))
     is_placed = _is_drawn(places := shapes("notes"))
     for kind, pen in reversed(pens.NOTES.items()):
         if (own := contents.layer("notes")["severity"].eq(kind).to_numpy(bool) & is_placed).any():
             label = f"{own.sum():,} × {pen.label.lower()}" if own.sum() > 1 else pen.label
             numbers = [str(number) for number in is_placed.cumsum()[own]]
-            found.append(Markers(kind, label, pen, shapely.get_coordinates(places[own]), numbers, places[:0]))
+            texts = without_folders(contents.layer("notes")["text"][own].tolist(), contents.info.settings)
+            found.append(Markers(kind, label, pen, shapely.get_coordinates(places[own]), numbers, places[:0], texts))
     return found

@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import layoutopt
-from layoutopt.errors import SettingsError
+from layoutopt.errors import InputError, SettingsError
 from layoutopt.export import check_formats, sld
 from layoutopt.export.diagram.circuit import MV
 from layoutopt.export.paper.marks import Trace, Words, text_width_mm
@@ -73,6 +73,13 @@ def with_stations(feeds):
             copies[-1].loc[copies[-1][key] == station, onward] = goal
         frames[name] = pd.concat(copies, ignore_index=True)
     return Contents(contents.info, frames)
+
+
+def test_a_layout_that_has_lost_cables_is_told_to_update():
+    contents = with_stations({"ST-01": "SUB"})
+    contents.layer("cables").query("kind != 'ac'", inplace=True)
+    with pytest.raises(InputError, match="layoutopt update"):
+        sld.diagram(contents, wired.NAME)
 
 
 def test_forty_stations_are_joined_as_they_feed_and_no_two_labels_touch():

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from layoutopt.errors import InputError
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.report.electrical import span
 
@@ -18,6 +19,12 @@ class SingleLine:
         settings, cables = contents.info.settings, contents.layer("cables")
         self.equipment = contents.layer("equipment").set_index("equip_id", drop=False).sort_index()
         self.cables, kinds = cables.set_index("from_id"), self.equipment["kind"]
+        fed = self.equipment.index[self.equipment["feeds"].fillna("") != ""]
+        if not self.cables.index.is_unique or not fed.isin(self.cables.index).all():
+            raise InputError(
+                "The cables layer no longer joins the equipment, so there is no diagram to draw. "
+                "Run `layoutopt update` on the layout, which wires it again."
+            )
         self.stations = self.equipment[kinds == "station"]
         self.substation = next(iter(self.equipment.index[kinds == "substation"]), None)
         self.is_central = bool((kinds == "combiner").any())

@@ -79,6 +79,11 @@ class SitePlan:
         cables = (lines.shapes for lines in self.scene.lines if lines.layer == "cables")
         return shapely.STRtree(np.concatenate([self.built[:0], *roads, *cables]))
 
+    def hides_ways(self, window: Window, lows_mm: Array, size_mm: Array) -> Array:
+        """Whether a label of this size would lie on a road or a cable, with its lower left corner at each point."""
+        plates = shapely.box(*window.to_ground(lows_mm).T, *window.to_ground(lows_mm + size_mm).T)
+        return np.isin(range(len(plates)), self._ways.query(plates, "intersects")[0])
+
     def _trace(self, paper: Paper, window: Window, shapes: Array, **pen: Any) -> None:
         """What lies in the window, of areas if the pen has a fill and else of lines."""
         parts = present(shapely.get_parts(shapely.clip_by_rect(present(shapes), *window.ground.ravel())))
@@ -135,8 +140,7 @@ class SitePlan:
                 lows = points[index] + sides * off_mm - (sides < 0) * size
                 boxes = np.array(taken)[:, None]
                 clashes = ((lows < boxes[..., 2:]) & (lows + size > boxes[..., :2])).all(axis=2).sum(axis=0)
-                plates = shapely.box(*window.to_ground(lows).T, *window.to_ground(lows + size).T)
-                clashes = 2 * clashes + np.isin(range(len(sides)), self._ways.query(plates, "intersects")[0])
+                clashes = 2 * clashes + self.hides_ways(window, lows, size)
                 x, y = lows[(clashes + 100 * ~(window.holds(lows) & window.holds(lows + size))).argmin()]
                 taken.append((x, y, x + size[0], y + size[1]))
                 paper.box(*taken[-1], fill=WHITE, colour=None)

@@ -46,7 +46,7 @@ function showPlan(figure) {
   /** Equipment is a symbol of one size, until its footprint is the larger. Names appear as there is room for them. */
   function paintMarkers(context, viewer) {
     const names = [];
-    for (const { colour, corners, isFine, places, path } of markers) {
+    for (const { colour, corners, isFine, isNote, places, path } of markers) {
       const shrink = isFine ? Math.min(Math.max(viewer.scale, 0.5), 1) : 1, symbols = new Path2D();
       Object.assign(context, { fillStyle: colour, strokeStyle: COLOURS.ink });
       for (const [east, north, name] of places) {
@@ -54,14 +54,14 @@ function showPlan(figure) {
         if (x < -80 || y < -20 || x > viewer.width + 20 || y > viewer.height + 20) continue;
         corners.forEach(([dx, dy], i) => symbols[i ? "lineTo" : "moveTo"](x + dx * shrink, y - dy * shrink));
         symbols.closePath();
-        if (viewer.scale > (isFine ? FINE_PIXELS_PER_M : NAMED_PIXELS_PER_M)) names.push([name, x + 8, y - 11]);
+        if (viewer.scale > (isFine || isNote ? FINE_PIXELS_PER_M : NAMED_PIXELS_PER_M)) names.push([name, x + 8, y - 11]);
       }
       context.lineWidth = 0.7 * shrink;
       context.fill(symbols);
       context.stroke(symbols);
       viewer.inMetres(context, (pixel) => {
         context.fill(path);
-        if (viewer.scale > FINE_PIXELS_PER_M) Object.assign(context, { lineWidth: 0.7 * pixel }).stroke(path);
+        if (viewer.scale > FINE_PIXELS_PER_M * (isFine ? 5 : 1)) Object.assign(context, { lineWidth: 0.7 * pixel }).stroke(path);
       });
     }
     Object.assign(context, { fillStyle: COLOURS.ink, strokeStyle: COLOURS.paper, lineWidth: 4 });
