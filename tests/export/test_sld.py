@@ -77,7 +77,7 @@ def with_stations(feeds):
 
 def test_a_layout_that_has_lost_cables_is_told_to_update():
     contents = with_stations({"ST-01": "SUB"})
-    contents.layer("cables").query("kind != 'ac'", inplace=True)
+    contents.layer("cables")["from_id"] += "x"
     with pytest.raises(InputError, match="layoutopt update"):
         sld.diagram(contents, wired.NAME)
 
