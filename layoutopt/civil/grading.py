@@ -8,7 +8,7 @@ import shapely
 from layoutopt.arrays import Array
 from layoutopt.civil.axis import least_earthwork
 from layoutopt.civil.finished import CELL_M, FinishedGround
-from layoutopt.civil.standing import Profile, edge_offsets_m, like_tables, stand
+from layoutopt.civil.standing import GroundDemand, edge_offsets_m, like_tables, stand
 from layoutopt.model.ground import LIMITS, Earthworks, Standing, Surface
 from layoutopt.model.plant import Plant
 from layoutopt.settings.terrain import TerrainSettings
@@ -33,7 +33,7 @@ class Grading(NamedTuple):
 
 def graded_axes(plant: Plant, surface: Surface, standing: Standing, given: TerrainSettings) -> Grading:
     """For each table with no lawful axis: the axis that takes the least earthwork to bring the ground into its band."""
-    mount, profile = plant.rows.mount, Profile.of(plant.rows.mount, plant.rows.tilt_deg)
+    mount, profile = plant.rows.mount, GroundDemand.of(plant.rows.mount, plant.rows.tilt_deg)
     is_hopeless = standing.faults[:, _BEYOND_GRADING].sum(axis=1) > 0
     is_needed, is_possible = standing.fails & ~is_hopeless, ~is_hopeless
     along, axis_m, (cut_m3, fill_m3) = standing.along.copy(), standing.axis_m.copy(), np.zeros((2, len(plant)))
@@ -56,7 +56,7 @@ def graded_axes(plant: Plant, surface: Surface, standing: Standing, given: Terra
 
 def _bound(ground: FinishedGround, plant: Plant, chosen: Array, grading: Grading, *, whole_line: bool) -> None:
     """Tell the surface how far it may move under these tables: all along their line, or at their piles alone."""
-    mount, profile = plant.rows.mount, Profile.of(plant.rows.mount, plant.rows.tilt_deg)
+    mount, profile = plant.rows.mount, GroundDemand.of(plant.rows.mount, plant.rows.tilt_deg)
     play_m = mount.pile_tolerance_m - min(_MARGIN_M, mount.pile_tolerance_m / 2)
     for own, places, piles_m, table in like_tables(plant, ground.natural, chosen):
         along, axis_m = grading.along[own, None], grading.axis_m[own, None]

@@ -7,7 +7,7 @@ import shapely
 
 from layoutopt.arrays import Array, spread
 from layoutopt.civil.axis import nearest_axis
-from layoutopt.civil.standing import EDGE_MARGIN_M, EDGE_STEP_M, Fit, Places, Profile, fit, pile_offsets_m
+from layoutopt.civil.standing import EDGE_MARGIN_M, EDGE_STEP_M, Fit, GroundDemand, Places, fit, pile_offsets_m
 from layoutopt.geo.shapes import areas, turning
 from layoutopt.model.ground import LIMITS, Surface
 from layoutopt.model.mount import Mount
@@ -31,7 +31,7 @@ class Probe:
 
     def __init__(self, surface: Surface, mount: Mount, tilt_deg: float, bearing_deg: float) -> None:
         self._surface, self._mount, self._turn = surface, mount, turning(bearing_deg)
-        self._profile = Profile.of(mount, tilt_deg)
+        self._profile = GroundDemand.of(mount, tilt_deg)
         width_m = self._profile.width_m
         self._centres_m = width_m / 2 + np.arange(mount.sides) * (width_m + mount.ridge_gap_m)
 

@@ -13,7 +13,7 @@ _TILE_M = 700.0
 _MOST_CELLS = 2_000_000  # sources times nodes, in one search
 
 
-class Routes(NamedTuple):
+class Paths(NamedTuple):
     """The nodes of many routes, one route after another."""
 
     route: Array
@@ -25,7 +25,7 @@ class Routes(NamedTuple):
         return self.route[steps], ways.edge_between(self.node[steps], self.node[steps + 1])
 
 
-def traced(before: Array, rows: Array, starts: Array) -> Routes:
+def traced(before: Array, rows: Array, starts: Array) -> Paths:
     """The way from each start back to the source of its row of predecessors."""
     route, node = [np.arange(len(starts))], [starts]
     while len(node[-1]):
@@ -33,7 +33,7 @@ def traced(before: Array, rows: Array, starts: Array) -> Routes:
         route.append(route[-1][ahead >= 0])
         node.append(ahead[ahead >= 0])
     order = np.argsort(np.concatenate(route), kind="stable")
-    return Routes(np.concatenate(route)[order], np.concatenate(node)[order].astype(np.int64))
+    return Paths(np.concatenate(route)[order], np.concatenate(node)[order].astype(np.int64))
 
 
 class Router:
@@ -79,7 +79,7 @@ class Router:
         target, source, cost = map(np.concatenate, zip(*found, strict=True))
         return target, source, cost
 
-    def routes(self, starts: Array, extra: Array, goals: Array, most: Array) -> tuple[Routes, Array]:
+    def routes(self, starts: Array, extra: Array, goals: Array, most: Array) -> tuple[Paths, Array]:
         """The cheapest route to each goal from one of a row of `starts`, each with its `extra` cost, and which it took.
 
         `most` is a guess at the most that a route costs. Too low a guess only takes longer.
@@ -103,7 +103,7 @@ class Router:
             left, most = left[~is_done], np.where(most < 1e5, 3 * most + 100, np.inf)
         route, node = (np.concatenate([np.zeros(0, np.int64), *(each[i] for each in found)]) for i in (0, 1))
         order = np.argsort(route, kind="stable")
-        return Routes(route[order], node[order]), taken
+        return Paths(route[order], node[order]), taken
 
-    def between(self, starts: Array, goals: Array, most: Array) -> Routes:
+    def between(self, starts: Array, goals: Array, most: Array) -> Paths:
         return self.routes(starts[:, None], np.zeros((len(starts), 1)), goals, most)[0]

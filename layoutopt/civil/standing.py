@@ -53,7 +53,7 @@ class Fit(NamedTuple):
     """Whether the line itself breaks each of `LIMITS` but the clearance."""
 
 
-class Profile(NamedTuple):
+class GroundDemand(NamedTuple):
     """What a mount needs of the ground under one table."""
 
     mount: Mount
@@ -66,7 +66,7 @@ class Profile(NamedTuple):
     """The least that is allowed: the mount's, less the reveal tolerance."""
 
     @classmethod
-    def of(cls, mount: Mount, tilt_deg: float) -> "Profile":
+    def of(cls, mount: Mount, tilt_deg: float) -> "GroundDemand":
         angle = math.radians(mount.max_angle_deg if mount.is_tracker else tilt_deg)
         x_m, drop_m = mount.width_m / 2 * math.cos(angle), mount.width_m / 2 * math.sin(angle)
         return cls(
@@ -100,7 +100,7 @@ def edge_offsets_m(table: TableType, step_m: float = EDGE_STEP_M) -> Array:
     return np.linspace(-table.length_m / 2, table.length_m / 2, math.ceil(table.length_m / step_m) + 1)
 
 
-def fit(places: Places, profile: Profile, piles_m: Array, length_m: float) -> Fit:
+def fit(places: Places, profile: GroundDemand, piles_m: Array, length_m: float) -> Fit:
     """The line through the ground, for piles at these distances from the centre."""
     mount, apart_m = profile.mount, piles_m - piles_m.mean()
     along = ((places.ground_m(0, piles_m) * apart_m).sum(axis=1, keepdims=True) / (apart_m @ apart_m)).round(7)
@@ -128,7 +128,7 @@ def fit(places: Places, profile: Profile, piles_m: Array, length_m: float) -> Fi
     )
 
 
-def _stand(places: Places, profile: Profile, piles_m: Array, table: TableType) -> Standing:
+def _stand(places: Places, profile: GroundDemand, piles_m: Array, table: TableType) -> Standing:
     mount, line, edges_m = profile.mount, fit(places, profile, piles_m, table.length_m), edge_offsets_m(table)
     tolerance_m, most = mount.pile_tolerance_m, mount.max_slope_pct / 100
     along, axis_m = np.nan_to_num(line.along), line.level_m + profile.post_m
@@ -194,7 +194,7 @@ def stand(plant: Plant, surface: Surface) -> Standing:
     within the limit. A table with no such line gets the least unlawful one, and a fault.
     """
     mount, count = plant.rows.mount, len(plant)
-    profile = Profile.of(mount, plant.rows.tilt_deg)
+    profile = GroundDemand.of(mount, plant.rows.tilt_deg)
     grounds_m = np.full((count, max(len(table.pile_places) for table in mount.tables)), np.nan)
     columns, faults = np.zeros((4, count)), np.zeros((count, len(LIMITS)), bool)
     for own, places, piles_m, table in like_tables(plant, surface):

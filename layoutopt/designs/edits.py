@@ -25,7 +25,7 @@ _USUAL_PAD_M = np.array([[-4, -6], [4, -6], [4, 6], [-4, 6]])  # for a station t
 
 
 @dataclass
-class Drawing:
+class EditedParcel:
     """One parcel's part of a layout as it now stands, in the layout's CRS."""
 
     tables: Array
@@ -175,7 +175,7 @@ def read_pads(equipment: list[Row], projector: Projector, rows: Rows) -> tuple[t
 
 
 def read_plant(
-    drawing: Drawing, rows: Rows, projector: Projector, road_width_m: float, *, on_terrain: bool
+    drawing: EditedParcel, rows: Rows, projector: Projector, road_width_m: float, *, on_terrain: bool
 ) -> tuple[Plant, Footprints, list[Note]]:
     """The tables and roads as they stand. A table's kind follows from its size."""
     shapes = shapely.transform(drawing.tables, projector.to_site)

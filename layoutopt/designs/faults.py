@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.civil.standing import Profile
+from layoutopt.civil.standing import GroundDemand
 from layoutopt.designs.evaluate import Evaluation
 from layoutopt.geo.shapes import rectangles
 from layoutopt.model.note import Note, note
@@ -107,7 +107,7 @@ def _ground_faults(found: Evaluation) -> list[Note]:
         "table-slope": mount.max_slope_pct,
         "cross-slope": mount.max_cross_slope_pct,
         "pile-reveal": mount.pile_tolerance_m,
-        "ground-clearance": round(Profile.of(mount, found.plant.rows.tilt_deg).clearance_m, 3),
+        "ground-clearance": round(GroundDemand.of(mount, found.plant.rows.tilt_deg).clearance_m, 3),
     }
     return [
         note(

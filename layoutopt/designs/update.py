@@ -9,7 +9,7 @@ import shapely
 
 from layoutopt.designs import describe, draw
 from layoutopt.designs.completion import mended
-from layoutopt.designs.edits import Drawing, Footprints, read_pads, read_plant
+from layoutopt.designs.edits import EditedParcel, Footprints, read_pads, read_plant
 from layoutopt.designs.evaluate import evaluate
 from layoutopt.designs.faults import faults
 from layoutopt.designs.projector import Projector
@@ -47,7 +47,9 @@ def _with_every_footprint(columns: Row, drawn: Footprints, shapes: np.ndarray) -
     return whole | {"table_id": drawn.ids, "geometry": geometry}
 
 
-def update_parcel(task: Task, job: Job, surveyed: Survey, rows: Rows, drawing: Drawing, *, is_edited: bool) -> Result:
+def update_parcel(
+    task: Task, job: Job, surveyed: Survey, rows: Rows, drawing: EditedParcel, *, is_edited: bool
+) -> Result:
     """It moves no table and no road. The options that `drawing` has for other mounts are kept as they are."""
     site, projector, settings = surveyed.site, surveyed.projector, job.settings
     plant, drawn, edit_notes = read_plant(

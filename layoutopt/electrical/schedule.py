@@ -7,7 +7,7 @@ import shapely
 
 from layoutopt.arrays import Array, many_objects
 from layoutopt.civil.axes import table_axes
-from layoutopt.civil.routing import Routes
+from layoutopt.civil.routing import Paths
 from layoutopt.civil.ways import segments
 from layoutopt.electrical.wiring import Wiring
 from layoutopt.geo.shapes import rectangles
@@ -47,8 +47,8 @@ def _names(wiring: Wiring, plant: Plant) -> _Names:
 
 
 @many_objects()
-def _lines(points: Array, routes: Routes, before: Array, after: Array) -> Array:
-    """Routes as lines, with further points, (routes, n, 2), before and after each."""
+def _lines(points: Array, routes: Paths, before: Array, after: Array) -> Array:
+    """The routes as lines, with further points, (routes, n, 2), before and after each."""
     if not len(before):
         return np.array([], object)
     each = np.arange(len(before))

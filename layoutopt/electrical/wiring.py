@@ -10,7 +10,7 @@ import shapely
 from layoutopt.arrays import Array
 from layoutopt.civil.axes import table_axes
 from layoutopt.civil.premises import Premises, prepared
-from layoutopt.civil.routing import Router, Routes
+from layoutopt.civil.routing import Paths, Router
 from layoutopt.civil.ways import Ways, cable_ways
 from layoutopt.electrical.assignment import assign
 from layoutopt.electrical.boxes import FOOTPRINT_M, Boxes, footprints, place_boxes
@@ -41,7 +41,7 @@ class Run(NamedTuple):
     """Cables of one kind, with their routes."""
 
     cables: SizedCables
-    routes: Routes
+    routes: Paths
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +132,7 @@ class _Wirer:
         cost = np.where(ways.is_tube, ways.length_m, self._buried_m * np.where(self.is_dug, 1.02, _STRING_TRENCH))
         return Router(ways, np.where(ways.is_crossing, np.inf, cost))
 
-    def dig(self, routes: Routes, count: int) -> tuple[Array, Array]:
+    def dig(self, routes: Paths, count: int) -> tuple[Array, Array]:
         """The length of each route, and whether any of it is buried."""
         route, edge = routes.edges(self.ways)
         self.is_dug[edge] = True
@@ -227,7 +227,7 @@ class _Wirer:
         cables = sized(sizes, length_m, volts, behind(parent, current_a), rules.limits.mv_drop_pct)
         return parent, Run(sized_in_series(cables, parent - 1, rules.limits.mv_drop_pct), routes)
 
-    def strings(self, boxes: Boxes, spur_m: Array) -> tuple[Strings, Routes, Array]:
+    def strings(self, boxes: Boxes, spur_m: Array) -> tuple[Strings, Paths, Array]:
         """The strings on their tables, their routes from a table's end to their box's, and their cables' lengths."""
         axes, flows, ends, counts = self.axes, boxes.flows, self.ways.table_ends, self.table_strings
         box_nodes = ends[boxes.table, boxes.end]

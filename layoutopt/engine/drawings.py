@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from layoutopt.arrays import Array
-from layoutopt.designs.edits import Drawing
+from layoutopt.designs.edits import EditedParcel
 from layoutopt.designs.result import Row
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.layoutfile.frames import Frames, numbers_of
@@ -84,12 +84,12 @@ class Drawings:
             }
         return [{key: column[place] for key, column in self._columns[name].items()} for place in places]
 
-    def of(self, parcel: str) -> Drawing:
+    def of(self, parcel: str) -> EditedParcel:
         own, layers = (
             self.places("tables", parcel),
             {name: self.rows(name, parcel) for name in self._own if name != "tables"},
         )
-        return Drawing(self._shapes[own], self._table_ids[own], self._table_rows[own], layers)
+        return EditedParcel(self._shapes[own], self._table_ids[own], self._table_rows[own], layers)
 
     def strays(self) -> set[str]:
         """The parcels that have a shape which is not labelled as theirs."""

@@ -18,7 +18,7 @@ from layoutopt.io.terrain.cells import cell_m, in_cells
 from layoutopt.io.terrain.checks import coarseness, disagreement, hillshade_doubts, without_zero_fill
 from layoutopt.io.terrain.mosaic import Mosaic, mosaics
 from layoutopt.io.terrain.smoothing import smoothed
-from layoutopt.io.terrain.sources import Sources
+from layoutopt.io.terrain.sources import TerrainSources
 from layoutopt.io.terrain.surveys import Surveys
 from layoutopt.io.terrain.tile import Patch, Tile
 from layoutopt.io.terrain.units import unit_doubts
@@ -41,7 +41,7 @@ class Elevations:
     def __init__(self, given: TerrainSourceSettings, parcels: InputSettings | None = None) -> None:
         scratch = Path(tempfile.mkdtemp(prefix="layoutopt-"))
         self._remove_scratch = weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
-        found = Sources(given, scratch)
+        found = TerrainSources(given, scratch)
         self.files = list(dict.fromkeys(found.files))
         """Every file that the heights depend on."""
         self._names, self._notes, self._smooth = listed(found.names), tuple(found.notes), given.smooth

@@ -29,7 +29,7 @@ _CLOUD_POINTS_PER_MEAN = 8
 _MEAN_SIDE_M = (1.0, 3.0)
 
 
-class Grid(NamedTuple):
+class HeightGrid(NamedTuple):
     """Heights in rows that run up the y axis."""
 
     heights_m: Array
@@ -40,7 +40,7 @@ class Grid(NamedTuple):
     """Whether the points were a grid already, and are its cells' middles."""
 
 
-def gridded(marks: Marks, window_m: Array, max_cells: int, name: str, *, is_cloud: bool) -> Grid | None:
+def gridded(marks: Marks, window_m: Array, max_cells: int, name: str, *, is_cloud: bool) -> HeightGrid | None:
     """A window from 0, 0 to `window_m`. A TIN keeps its faces; anything else is triangulated."""
     if len(marks.points) == marks.total and (grid := _lattice(marks.points[:, 0], window_m, max_cells)):
         return grid
@@ -62,10 +62,10 @@ def gridded(marks: Marks, window_m: Array, max_cells: int, name: str, *, is_clou
         if is_cloud or len(marks.points) > most:
             marks = marks._replace(points=_means(marks.points[:, 0], most, cell_m)[:, None])
         heights_m, notes = _from_marks(marks, (rows, columns), cell_m, name)
-    return Grid(heights_m, corner_m, np.full(2, cell_m), notes)
+    return HeightGrid(heights_m, corner_m, np.full(2, cell_m), notes)
 
 
-def _lattice(points: Array, window_m: Array, max_cells: int) -> Grid | None:
+def _lattice(points: Array, window_m: Array, max_cells: int) -> HeightGrid | None:
     """A raster that was written out as a list, if that is what the points are."""
     lines = [np.unique(points[:, axis].round(3)) for axis in (0, 1)]
     if min(map(len, lines)) < 4 or len(lines[0]) * len(lines[1]) > 4 * len(points):
@@ -88,7 +88,7 @@ def _lattice(points: Array, window_m: Array, max_cells: int) -> Grid | None:
     flat = (cells // coarser) @ (1, columns)
     sums, counts = (np.bincount(flat, weights, rows * columns) for weights in (points[is_near, 2], None))
     heights_m = (sums / np.where(counts, counts, np.nan)).reshape(rows, columns)
-    return Grid(heights_m, low + (first - 0.5) * cell_m, cell_m * coarser, [], is_lattice=True)
+    return HeightGrid(heights_m, low + (first - 0.5) * cell_m, cell_m * coarser, [], is_lattice=True)
 
 
 def _from_faces(faces: Array, shape: tuple[int, int], name: str) -> Array:

@@ -10,7 +10,7 @@ from layoutopt.errors import InputError, choices
 from layoutopt.io.terrain.checks import SHADED_NAME
 from layoutopt.io.terrain.layers import matching
 from layoutopt.io.terrain.raster import NotRasterError, Raster
-from layoutopt.io.terrain.survey import Request, Survey
+from layoutopt.io.terrain.survey import Request, SurveyFile
 from layoutopt.io.terrain.tile import NoHeightsError
 from layoutopt.io.vector.archive import Unpacker
 from layoutopt.io.vector.files import folder_files, local_path, sidecar, source_files
@@ -44,13 +44,13 @@ def split_source(source: str) -> tuple[Path, str | None]:
     return Path(source).expanduser(), None
 
 
-class Sources:
+class TerrainSources:
     """Everything in `terrain.dem`, in the order given. Archives are unpacked into `scratch`."""
 
     def __init__(self, given: TerrainSourceSettings, scratch: Path) -> None:
         self._given, self._scratch = given, scratch
         self.rasters: list[Raster] = []
-        self.surveys: list[Survey] = []
+        self.surveys: list[SurveyFile] = []
         self.names: list[str] = []
         self.files: list[Path] = []
         self.notes: list[Note] = []

@@ -66,7 +66,7 @@ class Marks(NamedTuple):
 
 
 @dataclass
-class Survey:
+class SurveyFile:
     """A file's marks, as it has them: not yet placed, nor in metres."""
 
     name: str
@@ -85,7 +85,7 @@ class Survey:
     notes: list[Note] = field(default_factory=list)
 
 
-def survey_of(name: str, marks: Marks, **facts: Any) -> Survey:
+def survey_of(name: str, marks: Marks, **facts: Any) -> SurveyFile:
     """A survey of the marks that have a height. What is drawn flat has a height of zero, far from all the others."""
     kept = marks.where(lambda shapes: np.isfinite(shapes).all(axis=(1, 2)))
     heights = kept.corners[:, 2]
@@ -100,7 +100,7 @@ def survey_of(name: str, marks: Marks, **facts: Any) -> Survey:
     places = kept.corners[:, :2]
     if len(places) < 3:
         raise NoHeightsError(f"{name} has fewer than three points with a height. Give the whole survey.")
-    survey = Survey(name, np.array([places.min(axis=0), places.max(axis=0)]), kept.within, **facts)
+    survey = SurveyFile(name, np.array([places.min(axis=0), places.max(axis=0)]), kept.within, **facts)
     if kept.total < marks.total:
         survey.notes.append(note("survey-no-height", name=name, count=marks.total - kept.total))
     return survey

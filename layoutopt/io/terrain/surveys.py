@@ -14,7 +14,7 @@ from layoutopt.geo.frame import Frame, Link
 from layoutopt.io.terrain.cells import in_cells, metres_per_unit
 from layoutopt.io.terrain.checks import disagreement
 from layoutopt.io.terrain.gridding import gridded
-from layoutopt.io.terrain.survey import Marks, Survey
+from layoutopt.io.terrain.survey import Marks, SurveyFile
 from layoutopt.io.terrain.tile import Patch, Tile
 from layoutopt.io.terrain.units import earthly, given_unit_m
 from layoutopt.io.vector.layer import layer_of, listed
@@ -43,7 +43,7 @@ class _Placing(NamedTuple):
 class _Share(NamedTuple):
     """A survey's marks in a window, in a CRS and with heights in metres."""
 
-    survey: Survey
+    survey: SurveyFile
     crs: pyproj.CRS
     marks: Marks
     is_unit_stated: bool
@@ -53,7 +53,7 @@ class _Share(NamedTuple):
 class Surveys:
     """Surveys seldom name a CRS or the order of their axes, so each is read in the way that puts it at the parcel."""
 
-    def __init__(self, surveys: list[Survey], given: TerrainSourceSettings, parcels: InputSettings | None) -> None:
+    def __init__(self, surveys: list[SurveyFile], given: TerrainSourceSettings, parcels: InputSettings | None) -> None:
         self._surveys, self._height_unit_m = surveys, given_unit_m(given)
         self._crs = parse_crs(given.crs, "terrain.crs") if given.crs and surveys else None
         self._local = parcels if parcels and parcels.known_point else None
@@ -82,7 +82,7 @@ class Surveys:
         groups.sort(key=lambda group: _rank(group[0]))
         return list(filter(None, (_patch(group, frame, ring, max_cells) for group in groups)))
 
-    def _placings(self, survey: Survey, frame: Frame) -> list[_Placing]:
+    def _placings(self, survey: SurveyFile, frame: Frame) -> list[_Placing]:
         """The likeliest first."""
         name, crs, notes = survey.name, survey.crs or self._crs, []
         if crs is None:
@@ -99,7 +99,7 @@ class Surveys:
         swapped = [note("survey-northing-first", name=name)]
         return found + [each._replace(matrix=each.matrix[:, [1, 0, 2]], notes=each.notes + swapped) for each in found]
 
-    def _share(self, survey: Survey, frame: Frame, ring: Array) -> _Share | None:
+    def _share(self, survey: SurveyFile, frame: Frame, ring: Array) -> _Share | None:
         parcel = frame.from_site(shapely.get_coordinates(shapely.envelope(frame.outline)))
         met = []
         for placing in self._placings(survey, frame):
@@ -131,7 +131,7 @@ class Surveys:
         return _Share(survey, placing.crs, marks, bool(unit_m), notes) if marks.total else None
 
 
-def _on_local_grid(survey: Survey, parcels: InputSettings) -> _Placing:
+def _on_local_grid(survey: SurveyFile, parcels: InputSettings) -> _Placing:
     """As the parcels were placed. Over a site that is a turn, a scale and a shift, to millimetres."""
     corners = shapely.get_coordinates(shapely.box(*(survey.bounds + np.array([[-1], [1]])).ravel()))
     unit: str | None = parcels.unit

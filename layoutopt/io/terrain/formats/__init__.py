@@ -1,1 +1,1 @@
-"""One reader for each kind of survey file. Each has `read(request) -> list[Survey]`."""
+"""One reader for each kind of survey file. Each has `read(request) -> list[SurveyFile]`."""

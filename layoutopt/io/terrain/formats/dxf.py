@@ -13,7 +13,7 @@ from ezdxf.render.mesh import MeshBuilder
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.io.terrain.layers import ground_layers
-from layoutopt.io.terrain.survey import Marks, Request, Survey, survey_of
+from layoutopt.io.terrain.survey import Marks, Request, SurveyFile, survey_of
 from layoutopt.io.terrain.tile import NoHeightsError
 from layoutopt.io.vector.files import prj_crs
 from layoutopt.io.vector.formats.dxf import BROKEN, DRAWING_UNITS, open_drawing
@@ -108,7 +108,7 @@ def _fan(corners: Any) -> Iterator[tuple[str, Any]]:
         yield "faces", (corners[0], corners[i - 1], corners[i])
 
 
-def read(request: Request) -> list[Survey]:
+def read(request: Request) -> list[SurveyFile]:
     name = request.path.name
     try:
         document, code = open_drawing(request.path, None)

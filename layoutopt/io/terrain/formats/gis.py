@@ -18,7 +18,7 @@ from layoutopt.arrays import Array
 from layoutopt.errors import InputError, choices
 from layoutopt.io.tabular import Table
 from layoutopt.io.terrain.layers import column_unit_m, ground_layers, height_column
-from layoutopt.io.terrain.survey import Marks, Request, Survey, survey_of
+from layoutopt.io.terrain.survey import Marks, Request, SurveyFile, survey_of
 from layoutopt.io.terrain.tile import NoHeightsError
 from layoutopt.io.vector.formats.gdal import is_plain, session
 from layoutopt.io.vector.formats.xml import parse_xml, xml_text
@@ -32,7 +32,7 @@ _WKT = re.compile(r"(?:MULTI)?(?:POINT|LINESTRING|POLYGON)\s*Z?\s*\([-+\d\s.,()e
 _WKB_KINDS = {3: 3, 17: 3, 6: 6, 15: 6, 16: 6, 7: 7}
 
 
-def read(request: Request) -> list[Survey]:
+def read(request: Request) -> list[SurveyFile]:
     name = request.path.name
     layers = read_layers(request.path, None, InputSettings(), for_obstacles=True)
     found = {title: _marks(layer, title, request, len(layers)) for title, layer in layers.items()}

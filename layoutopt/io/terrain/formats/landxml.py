@@ -7,14 +7,14 @@ import numpy as np
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.io.terrain.layers import ground_layers
-from layoutopt.io.terrain.survey import Marks, Request, Survey, survey_of
+from layoutopt.io.terrain.survey import Marks, Request, SurveyFile, survey_of
 from layoutopt.io.terrain.units import named_unit_m
 from layoutopt.io.vector.files import prj_crs
 from layoutopt.io.vector.formats.xml import parse_xml, xml_text
 from layoutopt.io.vector.layer import listed, stated_crs
 
 
-def read(request: Request) -> list[Survey]:
+def read(request: Request) -> list[SurveyFile]:
     name = request.path.name
     root = parse_xml(xml_text(request.path, None), name)
     layers: dict[str, Marks] = {}

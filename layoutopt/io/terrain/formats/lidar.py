@@ -11,7 +11,7 @@ import pyproj
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.geo.crs import horizontal
-from layoutopt.io.terrain.survey import Marks, Request, Survey
+from layoutopt.io.terrain.survey import Marks, Request, SurveyFile
 from layoutopt.io.terrain.units import upward_unit_m
 from layoutopt.io.vector.files import prj_crs
 from layoutopt.model.note import note
@@ -41,13 +41,13 @@ def _opened(path: Path) -> Iterator[Any]:
         raise InputError(f"Damaged point cloud: {path.name} cannot be read ({error}). Fetch it again.") from None
 
 
-def read(request: Request) -> list[Survey]:
+def read(request: Request) -> list[SurveyFile]:
     path = request.path
     with _opened(path) as file:
         header, crs = file.header, None
         with contextlib.suppress(pyproj.exceptions.CRSError):
             crs = header.parse_crs()
-    survey = Survey(
+    survey = SurveyFile(
         path.name,
         np.array([header.mins[:2], header.maxs[:2]]),
         lambda bounds: _ground(survey, path, bounds),
@@ -68,7 +68,7 @@ def _keyed_unit_m(header: Any) -> float | None:
     return None
 
 
-def _ground(survey: Survey, path: Path, bounds: Array) -> Marks:
+def _ground(survey: SurveyFile, path: Path, bounds: Array) -> Marks:
     """The points that are classed as ground. A cloud with no classes at all is taken whole, with a note."""
     ground, unclassified, classes, count = [np.empty((0, 3))], [np.empty((0, 3))], set[int](), 0
     with _opened(path) as file:

@@ -11,7 +11,7 @@ from layoutopt.arrays import Array
 from layoutopt.errors import InputError, choices
 from layoutopt.io.tabular import Table, is_number, parse_rows
 from layoutopt.io.terrain.layers import column_unit_m, height_column
-from layoutopt.io.terrain.survey import Marks, Request, Survey, survey_of
+from layoutopt.io.terrain.survey import Marks, Request, SurveyFile, survey_of
 from layoutopt.io.terrain.tile import NoHeightsError
 from layoutopt.io.terrain.units import EARTH_M
 from layoutopt.io.vector.files import prj_crs
@@ -34,7 +34,7 @@ class _Columns(NamedTuple):
         return np.column_stack([self.table.numbers(x), self.table.numbers(y), self.table.numbers(z, gaps=True)])
 
 
-def read(request: Request) -> list[Survey]:
+def read(request: Request) -> list[SurveyFile]:
     path, text = request.path, read_text(request.path)
     if holds_wkt(text):
         from layoutopt.io.terrain.formats import gis
