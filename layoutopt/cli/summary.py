@@ -56,8 +56,10 @@ def _side_by_side(layout: Layout) -> None:
             label, cells = tilt_line([layout._contents.info.mounts[name] for name in options["mount"]], options[column])
         rows.append([label.replace("money", settings.costs.currency), *cells])
     if len(options) > 1:
-        against = ["best" if each.chosen else show.number(each.vs_best, "+.1%") for each in options.itertuples()]
-        rows.append([f"{objective.label} against the best", *against])
+        # An edit or a target can leave the plant behind a mount that was not laid out.
+        word = "chosen" if (objective.sense * options["vs_best"] > 0).any() else "best"
+        against = [word if each.chosen else show.number(each.vs_best, "+.1%") for each in options.itertuples()]
+        rows.append([f"{objective.label} against the {word}", *against])
     show.table(rows)
     if parcel["status"] == "ok":
         power = f"{parcel['dc_kwp'] / 1000:.2f} MWp, {parcel['energy_mwh'] / 1000:.2f} GWh a year"

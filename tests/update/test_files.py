@@ -159,6 +159,13 @@ def test_the_command_exits_1_for_an_error_and_writes_the_file(path):
     assert pyogrio.read_dataframe(path, layer="notes")["code"][0] == "off-land"
 
 
+def test_a_plant_that_an_edit_left_behind_another_mount_is_not_called_the_best(tmp_path):
+    layoutopt.design(LAND, path := tmp_path / "plant.gpkg")
+    assert "LCOE against the best" in CliRunner().invoke(app, ["update", str(path)]).stdout
+    rewrite(path, lambda tables: tables[:3])
+    assert "LCOE against the chosen" in CliRunner().invoke(app, ["update", str(path)]).stdout
+
+
 def test_terrain_and_prices_are_found_after_the_folder_moves_or_else_asked_for(tmp_path, monkeypatch):
     (data := tmp_path / "project" / "data").mkdir(parents=True)
     write_raster(data / "dem.tif", lambda x, y: 500 + 0.02 * x)
