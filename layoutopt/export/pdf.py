@@ -24,6 +24,7 @@ from layoutopt.report.notes import sentence, without_folders
 from layoutopt.report.scene import PlanView, present, rings, scene_of
 
 _KEY_MM = 48
+_SHARED_MM = 30  # the shortest match line that is labelled
 _SLIDES_MM = (0, 6, 12, 18, 24)  # along its match line, for a label to clear the roads and cables
 _MATCH: dict[str, Any] = {"colour": "#0a7d8c", "width_mm": 0.3, "is_dashed": True}
 _ON_THE_OVERVIEW = ("Strings", "Combiner boxes", "Inverters", "Stations", "Substation")
@@ -59,13 +60,12 @@ class _SheetSet:
 
         for number, other in enumerate(self._details, 2):
             low, high = np.clip(window.to_paper(other.matched), window.box[:2], window.box[2:])
-            way_m = np.abs(other.middle_m - window.middle_m)
             if window is self._whole or other is window:
                 paper.box(*low, *high, **_MATCH)
             if window is self._whole:
                 label(f"Sheet {number}", np.array([low[0] + 7.5, high[1] - 2.4]), False)
-            elif way_m.min() < 1 < way_m.max() and (high > low).all():
-                label(f"See sheet {number}", (low + high) / 2, bool(way_m[0] > 1))
+            elif other is not window and (high > low).all() and (high - low).max() > _SHARED_MM:
+                label(f"See sheet {number}", (low + high) / 2, bool((high - low).argmax()))
         return plates
 
     def _key_plan(self, column: SideColumn, window: Window) -> None:

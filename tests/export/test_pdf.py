@@ -84,6 +84,13 @@ def test_detail_sheets_cover_all_that_is_built_and_none_is_empty(east_m, north_m
         assert inside.any(axis=0).all() and inside.any(axis=1).all()
 
 
+def test_a_slanting_strip_gets_one_sheet_for_each_row():
+    strip = np.array([shapely.Polygon([(0, 0), (100, 0), (400, 900), (300, 900)])])
+    parts = details(strip, overview(strip)[1])
+    assert len(parts) == len({each.middle_m[1] for each in parts}) > 2
+    assert shapely.union_all([shapely.box(*each.matched.ravel()) for each in parts]).buffer(1e-6).covers(strip[0])
+
+
 def test_a_long_site_has_detail_sheets_that_number_each_table_and_point_to_each_other():
     layout = layouts.design([layouts.field(east=30, north=900)])
     whole, *parts = map(words, pdf.sheets(Package(layout._contents, None)))

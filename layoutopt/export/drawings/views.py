@@ -81,15 +81,26 @@ def overview(shapes: Array) -> tuple[str, Window]:
     return max(choices, key=lambda choice: choice[0])[1:]
 
 
+def _middles(low: float, high: float, step: float) -> Array:
+    """Of the fewest steps that cover the range, with as much to spare at each end."""
+    count = max(math.ceil((high - low) / step), 1)
+    return (low + high) / 2 + (np.arange(count) - (count - 1) / 2) * step
+
+
 def _tiles(shapes: Array, scale: int, box: Box) -> list[Window]:
-    low, high = shapely.total_bounds(shapes).reshape(2, 2)
-    step_m = (_size_mm(box) - 2 * _OVERLAP_MM) * scale / 1000
-    across, down = (max(math.ceil(count), 1) for count in (high - low) / step_m)
-    places = np.array([(x - (across - 1) / 2, (down - 1) / 2 - y) for y in range(down) for x in range(across)])
-    middles = (low + high) / 2 + places * step_m
-    cells = shapely.box(*(middles - step_m / 2).T, *(middles + step_m / 2).T)
-    used = np.unique(shapely.STRtree(shapes).query(cells, "intersects")[0])
-    return [Window(middle, scale, box) for middle in middles[used]]
+    """Each row of sheets is centred on what it shows, so that a slanting site does not get sheets for its corners."""
+    west, south, east, north = shapely.total_bounds(shapes)
+    wide_m, high_m = (_size_mm(box) - 2 * _OVERLAP_MM) * scale / 1000
+    tree, tiles = shapely.STRtree(shapes), []
+    for y in _middles(south, north, high_m)[::-1]:
+        row = shapely.box(west - 1, y - high_m / 2, east + 1, y + high_m / 2)
+        if len(within := shapely.intersection(shapely.make_valid(shapes[tree.query(row, "intersects")]), row)):
+            across = _middles(*shapely.total_bounds(within)[::2], wide_m)
+            cells = shapely.box(across - wide_m / 2, y - high_m / 2, across + wide_m / 2, y + high_m / 2)
+            tiles += [
+                Window(np.array([x, y]), scale, box) for x in across[np.unique(tree.query(cells, "intersects")[0])]
+            ]
+    return tiles
 
 
 def details(built: Array, whole: Window) -> list[Window]:
