@@ -1,0 +1,1 @@
+"""What writes the generated files. docs/development.md lists them."""
