@@ -1,4 +1,4 @@
-"""The yield model's deviations from NREL SAM, as the tables of docs/energy.md.
+"""The yield model's deviations from NREL SAM, as the tables of docs/validation.md.
 
 Run: python -m benchmarks.sam_agreement FOLDER, where FOLDER holds sam_reference.csv and the weather files it names.
 """
