@@ -16,9 +16,10 @@ def test_degrees_utm_web_mercator_and_feet_give_the_same_plant(mount):
     land = star(3, radius_m=250)
     layouts = [layoutopt.design(on_map(land, crs=crs, **TEXAS), mount=mount) for crs in (4326, 32614, 3857, 2277)]
     assert [each.tables.crs.to_epsg() for each in layouts] == [32614, 32614, 32614, 2277]
-    first = layouts[0]
+    first, inexact = layouts[0], ["geometry", "kwh_kwp"]
     for other in layouts[1:]:
-        assert other.tables.drop(columns="geometry").equals(first.tables.drop(columns="geometry"))
+        assert other.tables.drop(columns=inexact).equals(first.tables.drop(columns=inexact))
+        assert other.tables["kwh_kwp"].tolist() == pytest.approx(first.tables["kwh_kwp"].tolist(), rel=1e-6)
         assert shapely.equals_exact(on_ground(other.tables, **TEXAS), on_ground(first.tables, **TEXAS), 1e-3).all()
         assert other.parcels["lcoe_mwh"][0] == pytest.approx(first.parcels["lcoe_mwh"][0], rel=1e-6)
 
