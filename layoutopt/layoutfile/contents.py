@@ -14,12 +14,12 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-import pyogrio
 from pydantic import TypeAdapter
 
 from layoutopt.designs.result import Details
 from layoutopt.errors import InputError, SettingsError, choices
 from layoutopt.finance.cashflow import CashFlow
+from layoutopt.io.ogr import pyogrio
 from layoutopt.layoutfile import format1
 from layoutopt.layoutfile.frames import Frames, digests, frame_of
 from layoutopt.layoutfile.info import Info, entries_of, layers_written, opened, quoted, read_info

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
-import pyogrio
 
 from layoutopt.errors import OutputError
+from layoutopt.io.ogr import pyogrio
 from layoutopt.layoutfile.backup import copy_database, keep_edits
 from layoutopt.layoutfile.contents import Contents, Declared
 from layoutopt.layoutfile.creation import add_indexes, create

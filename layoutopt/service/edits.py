@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyogrio
 import shapely
 
 from layoutopt.arrays import Array
 from layoutopt.designs import by_hand
 from layoutopt.errors import InputError
 from layoutopt.geo.shapes import areas, made_valid
+from layoutopt.io.ogr import pyogrio
 from layoutopt.layoutfile.contents import Contents
 from layoutopt.layoutfile.route import projector_for
 from layoutopt.layoutfile.schema import layer_names

@@ -1,7 +1,9 @@
 """One surface in each form that a surveyor delivers, read back against its formula."""
 
+import contextlib
 import csv
 import shlex
+import sqlite3
 import struct
 
 import ezdxf
@@ -239,14 +241,30 @@ def test_gis_files(tmp_path, form, suffix):
     assert set(tmp_path.iterdir()) == before
 
 
-def test_a_tin_in_a_multipatch_shapefile(tmp_path):
+def write_tin(path, **options):
     triangle = struct.pack("<BIII", 1, 1017, 1, 4)
     tin = struct.pack("<BII", 1, 1016, len(FACES)) + b"".join(triangle + face[[0, 1, 2, 0]].tobytes() for face in FACES)
-    path = tmp_path / "a.shp"
-    pyogrio.raw.write(
-        path, np.array([tin], object), [], [], geometry_type="Unknown", crs="EPSG:25830", SHPT="MULTIPATCH"
-    )
+    pyogrio.raw.write(path, np.array([tin], object), [], [], geometry_type="Unknown", crs="EPSG:25830", **options)
+
+
+def test_a_tin_in_a_multipatch_shapefile(tmp_path):
+    write_tin(path := tmp_path / "a.shp", SHPT="MULTIPATCH")
     assert error_m(path) < PILE_M
+
+
+@pytest.mark.filterwarnings("ignore:Registering non-standard")
+@pytest.mark.parametrize(("kind", "m"), [("TIN", 0), ("GEOMETRY", 0), ("GEOMETRY", 1)])
+def test_a_geopackage_with_a_layer_of_3d_surfaces_or_mixed_shapes_gives_its_ground_and_its_parcels(kind, m, tmp_path):
+    land = shapely.box(X0 - 50, Y0 - 50, X0 + 50, Y0 + 50)
+    gpd.GeoDataFrame(geometry=[land], crs=CRS).to_file(path := tmp_path / "a.gpkg", layer="land")
+    write_tin(path, layer="ground")
+    with contextlib.closing(sqlite3.connect(path)) as database, database:
+        change = "update gpkg_geometry_columns set geometry_type_name = ?, z = 1, m = ? where table_name = 'ground'"
+        database.execute(change, (kind, m))
+    assert error_m(path) < PILE_M
+    assert layoutopt.design(path, layer="land", mount="fixed-2v").parcels["area_ha"].tolist() == pytest.approx(
+        [1], rel=0.01
+    )
 
 
 def test_a_column_of_heights_with_another_name_must_be_named(tmp_path):

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyogrio.raw
 import shapely
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError, choices
+from layoutopt.io.ogr import pyogrio
 from layoutopt.io.tabular import Table
 from layoutopt.io.terrain.layers import column_unit_m, ground_layers, height_column
 from layoutopt.io.terrain.survey import Marks, Request, SurveyFile, survey_of

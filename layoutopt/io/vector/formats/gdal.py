@@ -13,14 +13,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyogrio
-import pyogrio.raw
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
 from layoutopt.geo.crs import parse_crs
+from layoutopt.io.ogr import pyogrio
 from layoutopt.io.vector.files import prj_crs, sidecar
 from layoutopt.io.vector.formats.database import check_database
 from layoutopt.io.vector.formats.frame import flat

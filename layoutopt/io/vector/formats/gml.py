@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyogrio
 import pyproj
 import shapely
 
 from layoutopt.errors import InputError
+from layoutopt.io.ogr import pyogrio
 from layoutopt.io.vector.columns import numbers_from_text
 from layoutopt.io.vector.formats.gdal import read_layer, session
 from layoutopt.io.vector.formats.xml import xml_text
