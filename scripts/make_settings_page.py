@@ -6,5 +6,4 @@ from layoutopt.settings.reference import settings_markdown
 
 if __name__ == "__main__":
     page, tables = Path(__file__).parents[1] / "docs" / "settings.md", settings_markdown()
-    heading = tables[: tables.index("\n", 1)]
-    page.write_text(page.read_text("utf-8").partition(heading)[0] + tables, "utf-8")
+    page.write_text(page.read_text("utf-8").partition("\n## ")[0] + tables, "utf-8")

@@ -96,7 +96,7 @@ class ModuleSettings(Section):
         (), "Its incidence angle modifier, as pairs such as [[0, 1], [60, 0.96], [80, 0.66]]. Unset: coated glass."
     )
     low_light: tuple[tuple[Annotated[float, Field(ge=0, le=2000)], _Factor], ...] = setting(
-        (), "Pairs of W/m² and relative efficiency, such as [[200, 0.97], [1000, 1]]. Unset: the same in any light."
+        (), "Pairs of W/m² and relative efficiency, such as [[200, 0.97], [1000, 1]]. Unset: the same at any level."
     )
     price: float | None = setting(None, "The price of one module, in place of costs.module_per_w.", "money", ge=0)
 

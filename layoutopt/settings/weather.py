@@ -25,7 +25,7 @@ class WeatherSettings(Section):
     time_label: Literal["start", "middle", "end"] | None = setting(None, "The part of its interval that a time names.")
     date_order: Literal["dmy", "mdy"] | None = setting(None, "Day or month first, where the dates do not show it.")
     irradiance_unit: Literal["W/m2", "kW/m2", "Wh/m2", "kWh/m2", "J/m2", "kJ/m2", "MJ/m2", "J/cm2"] | None = setting(
-        None, "The unit of the file's light; energies are for one time step."
+        None, "The unit of the file's irradiance; energies are for one time step."
     )
     temp_unit: Literal["C", "F", "K"] | None = setting(None, "The unit of the file's temperatures.")
     max_gap_h: float = setting(3.0, "The longest gap in daylight that is filled.", "h", ge=0, le=750)

@@ -77,4 +77,4 @@ def test_the_template_keeps_what_was_stated(tmp_path):
 
 def test_the_reference_page_is_up_to_date():
     page = (Path(__file__).parents[2] / "docs" / "settings.md").read_text("utf-8")
-    assert page.endswith(settings_markdown()), "Run: python scripts/make_settings_page.py"
+    assert page[page.index("\n## ") :] == settings_markdown(), "Run: python scripts/make_settings_page.py"
