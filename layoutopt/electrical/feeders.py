@@ -5,7 +5,7 @@ way goes into a set-partitioning program, which picks the best whole from among 
 
 References
 ----------
-Esau and Williams (1966), On teleprocessing system design, part II. IBM Systems Journal 5(3).
+Esau and Williams (1966), On teleprocessing system design, part II. doi:10.1147/sj.53.0142
 """
 
 import math

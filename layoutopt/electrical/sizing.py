@@ -1,4 +1,4 @@
-"""Cable sizes, for current and for voltage drop."""
+"""Cable sizes, for current and for voltage drop by Ohm's law. equipment/cables.py names the cables' sources."""
 
 import math
 from typing import NamedTuple

@@ -2,6 +2,11 @@
 
 The glass is pvlib's physical model (De Soto et al. 2006) with an anti-reflective coating, unless the module has a
 curve of its own. It is kept as tables by cosine.
+
+References
+----------
+De Soto et al. (2006). doi:10.1016/j.solener.2005.06.010
+Marion (2017), for diffuse irradiance. doi:10.1016/j.solener.2017.03.027
 """
 
 import functools

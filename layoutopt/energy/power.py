@@ -1,4 +1,9 @@
-"""From irradiance to power (Sánchez-Carbajal and Rodrigo 2019, eq. 12–18)."""
+"""From irradiance to power.
+
+References
+----------
+Sánchez-Carbajal and Rodrigo (2019), eq. 12–18. doi:10.1155/2019/1486749
+"""
 
 import numpy as np
 

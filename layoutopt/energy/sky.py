@@ -1,4 +1,9 @@
-"""All that a year's weather gives before any row is known."""
+"""All that a year's weather gives before any row is known.
+
+References
+----------
+Perez et al. (1990), through pvlib. doi:10.1016/0038-092X(90)90055-H
+"""
 
 import functools
 from dataclasses import dataclass

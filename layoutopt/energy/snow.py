@@ -2,7 +2,7 @@
 
 References
 ----------
-Marion, Schaefer, Caine and Sanchez (2013), Solar Energy 97, as pvlib.snow.coverage_nrel has it.
+Marion, Schaefer, Caine and Sanchez (2013), as pvlib.snow.coverage_nrel has it. doi:10.1016/j.solener.2013.07.029
 """
 
 import functools

@@ -1,4 +1,4 @@
-"""How sure a year's yield is."""
+"""How sure a year's yield is. The standard deviations are our assumptions, from no published source."""
 
 import math
 from statistics import NormalDist

@@ -1,6 +1,6 @@
 """What a table between long rows sees of the sky and the ground, by Hottel's crossed strings.
 
-On level land the front's sky view is eq. 5 of Sánchez-Carbajal and Rodrigo (2019).
+On level land the front's sky view is eq. 5 of Sánchez-Carbajal and Rodrigo (2019). doi:10.1155/2019/1486749
 """
 
 from typing import NamedTuple

@@ -1,4 +1,9 @@
-"""Preliminary loads, after Barbón et al. (2023), table 5. They size nothing: that takes a structural engineer."""
+"""Preliminary loads. They size nothing: that takes a structural engineer.
+
+References
+----------
+Barbón et al. (2023), table 5. doi:10.1016/j.renene.2023.04.110
+"""
 
 import numpy as np
 

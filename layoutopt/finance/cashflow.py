@@ -1,4 +1,9 @@
-"""The one table of yearly cash flows, and the figures that come from it. Arrays have a row for each candidate."""
+"""The one table of yearly cash flows, and the figures that come from it. Arrays have a row for each candidate.
+
+References
+----------
+Short, Packey and Holt (1995), NREL/TP-462-5173, for LCOE, NPV, IRR and payback. doi:10.2172/35391
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,9 @@
-"""What a plant costs to build and to run. Counts may be arrays, with one row for each candidate plant."""
+"""What a plant costs to build and to run. Counts may be arrays, with one row for each candidate plant.
+
+References
+----------
+Barbón et al. (2023), eq. 34, with further lines of our own. doi:10.1016/j.renene.2023.04.110
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,9 @@
-"""The owner's cash flow: nominal, after tax and debt. Arrays have a row for each candidate, and years from 1."""
+"""The owner's cash flow: nominal, after tax and debt. Arrays have a row for each candidate, and years from 1.
+
+References
+----------
+SAM's single-owner model, with the differences that docs/money.md lists.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""The grid of Barbón et al. (2023), §3.4: long tables in the cells where they fit, and short ones at the boundary."""
+"""The grid method: long tables in the cells where they fit, and short ones at the boundary.
+
+References
+----------
+Barbón et al. (2023), eq. 27–30. doi:10.1016/j.renene.2023.04.110
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,4 +1,9 @@
-"""The shade-free pitch of fixed rows on any plane (Copper, Sproul and Bruce 2016)."""
+"""The shade-free pitch of fixed rows on any plane.
+
+References
+----------
+Copper, Sproul and Bruce (2016), Applied Energy 161, 11–23.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -1,4 +1,9 @@
-"""A tracker's pitch and operating periods (Barbón et al. 2023, §3.1–3.3)."""
+"""A tracker's pitch and operating periods.
+
+References
+----------
+Barbón et al. (2023), §3.1–3.3, eq. 5–21. doi:10.1016/j.renene.2023.04.110
+"""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,9 @@
-"""Global, direct and diffuse light: each from the others, and whether they agree."""
+"""Global, direct and diffuse light: each from the others, and whether they agree.
+
+References
+----------
+Erbs, Klein and Duffie (1982), through pvlib. doi:10.1016/0038-092X(82)90302-4
+"""
 
 import numpy as np
 import pvlib

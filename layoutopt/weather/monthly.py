@@ -2,6 +2,11 @@
 
 Each month's days follow Bendt's distribution of clearness. Each day is shaped by Collares-Pereira and Rabl, and is
 split by Erbs's diffuse fraction with Liu and Jordan's hourly shape (Duffie and Beckman, chapter 2).
+
+References
+----------
+Collares-Pereira and Rabl (1979). doi:10.1016/0038-092X(79)90100-2
+Erbs, Klein and Duffie (1982). doi:10.1016/0038-092X(82)90302-4
 """
 
 import functools

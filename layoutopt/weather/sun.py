@@ -1,4 +1,9 @@
-"""Where the sun is at each step of the reference year."""
+"""Where the sun is at each step of the reference year.
+
+References
+----------
+pvlib.solarposition.ephemeris, and Spencer (1971), Search 2(5), 172, for the checks.
+"""
 
 from typing import NamedTuple
 
