@@ -32,7 +32,7 @@ should go by the `code`, which is stable, and not by the words.
 | Severity | Meaning |
 |---|---|
 | `info` | A fact about the result. |
-| `warning` | Something was assumed, mended or left out. Check it. |
+| `warning` | Something was assumed, repaired or left out. Check it. |
 | `error` | The plant cannot be built as it is, or the parcel failed. |
 
 Words in italics stand for a note's values. The last column names the [setting](settings.md) that cures it, if one does.

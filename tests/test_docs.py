@@ -9,6 +9,8 @@ from pathlib import Path
 import matplotlib
 import pytest
 
+from scripts.make_notes_page import PAGE, notes_markdown
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *sorted(ROOT.glob("[es]*/README.md"))]
 
@@ -50,3 +52,7 @@ def test_each_equation_leads_to_a_function_and_a_test():
 def test_the_readme_leads_to_every_page():
     linked = set(re.findall(r"\]\((docs/[^)#]*\.md)", (ROOT / "README.md").read_text("utf-8")))
     assert linked == {page.relative_to(ROOT).as_posix() for page in ROOT.glob("docs/**/*.md")}
+
+
+def test_the_page_of_note_codes_is_up_to_date():
+    assert PAGE.read_text("utf-8") == notes_markdown(), "Run: python scripts/make_notes_page.py"
