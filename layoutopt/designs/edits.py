@@ -128,7 +128,8 @@ def _size_notes(ids: Array, shapes: Array, width_m: Array, length_m: Array, is_o
     sizes = " or ".join(f"{table.length_m:.2f}" for table in rows.mount.tables) + f" × {plan_m:.2f} m on the plan"
     notes = []
     for table, shape, width, length, oblong in zip(ids, shapes, width_m, length_m, is_oblong, strict=True):
-        place = next(iter(shapely.get_coordinates(shapely.centroid(shape))), None)
+        # By its hull: a shape that crosses itself may have its own centroid anywhere.
+        place = next(iter(shapely.get_coordinates(shapely.centroid(shapely.convex_hull(shape)))), None)
         size = f"{length:.2f} × {width:.2f} m" if oblong else "a shape other than a rectangle"
         notes.append(note("table-size", place, table=table, size=size, mount=rows.mount.name, sizes=sizes))
     return notes

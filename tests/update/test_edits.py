@@ -148,6 +148,12 @@ def test_a_shape_that_is_no_table_stays_in_the_file_and_counts_for_nothing(desig
     assert (new.parcels["tables"][0], len(gpd.read_file(tmp_path / "new_tables.shp"))) == (1, 1)
 
 
+def test_a_table_that_crosses_itself_has_its_note_on_it(designed):
+    bow = shapely.Polygon(shapely.get_coordinates(table_at(-20, 30))[[0, 2, 1, 3]])
+    (place,) = faults(updated(designed, only(table_at(10, 30), bow))).geometry
+    assert bow.convex_hull.contains(place)
+
+
 def test_a_plant_with_no_table_left_is_empty(designed):
     new = updated(designed, only())
     assert (new.parcels["status"][0], new.parcels["capex"][0], len(new.costs)) == ("empty", 0, 0)

@@ -111,7 +111,7 @@ class SitePlan:
         return [each for each in self.scene.markers if not each.is_fine or window.scale <= _BOXES_SCALE]
 
     def _table_numbers(self, paper: Paper, window: Window) -> None:
-        tables = self._contents.layer("tables")
+        tables = self._contents.layer("tables").query("modules > 0")  # the others may have any shape
         corners = shapely.get_coordinates(tables.geometry.array).reshape(-1, 5, 2)
         corners = window.to_paper(self.scene.frame.to_site(corners.reshape(-1, 2))).reshape(-1, 5, 2)
         is_seen = window.holds(corners[:, :4].mean(axis=1), 4)
