@@ -1,11 +1,12 @@
 """Running a tutorial's commands and code as its reader would, for the tests and for make_tutorials.py.
 
 A `sh` block holds `layoutopt` commands, and a `python` block code. A `text` block holds what the block before it
-printed: all of it for Python, and chosen lines for a command.
+printed: all of it for Python, and chosen lines for a command. A command exits with 1 if those show a fault.
 """
 
 import contextlib
 import io
+import itertools
 import re
 import shlex
 import shutil
@@ -37,12 +38,12 @@ def numbers(text: str) -> list[float]:
     return [float(each.replace(",", "")) for each in _NUMBER.findall(text)]
 
 
-def _command(line: str) -> None:
+def _command(line: str, expected_status: int) -> None:
     from layoutopt.cli import app
 
-    program, *arguments = shlex.split(line, comments=True)
+    program, *arguments = shlex.split(line)
     status = app(arguments, prog_name=program, standalone_mode=False) or 0
-    if program != "layoutopt" or status != int(line.partition("# exits with")[2] or 0):
+    if program != "layoutopt" or status != expected_status:
         raise RuntimeError(f"{line} exited with {status}")
 
 
@@ -56,7 +57,8 @@ def follow(page: Path, folder: Path) -> Iterator[Output]:
     shutil.copytree(ROOT / "sample_parcels", folder / "sample_parcels", dirs_exist_ok=True)
     names: dict[str, Any] = {}
     printed, last = "", ""
-    for block in _BLOCK.finditer(page.read_text("utf-8")):
+    blocks = list(_BLOCK.finditer(page.read_text("utf-8")))
+    for block, following in itertools.zip_longest(blocks, blocks[1:]):
         kind, text = block.groups()
         if kind == "text":
             yield Output(block.span(2), text, _chosen(text, printed) if last == "sh" else printed.rstrip() + "\n")
@@ -67,5 +69,5 @@ def follow(page: Path, folder: Path) -> Iterator[Output]:
                 exec(compile(text, page.name, "exec"), names)
             else:
                 for line in text.splitlines():
-                    _command(line)
+                    _command(line, int(following is not None and "Fault:" in following[2]))
         printed, last = stream.getvalue(), kind
