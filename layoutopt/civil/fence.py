@@ -39,6 +39,7 @@ def _yards(plant: Plant, premises: Premises) -> Array:
         road.area for road, enters in zip(roads, is_entrance, strict=True) if not enters or road.length_m > short_m
     ]
     road_areas, parts = np.array(areas_, object), shapely.get_parts(limit)
+    rings = np.array([road.area for road in roads if road.kind == "perimeter"], object)
     piece = piece_of(limit, plant.tables.centre)
     pad_piece = piece_of(limit, shapely.get_coordinates(shapely.centroid(pads)))
     found, network = (
@@ -55,7 +56,9 @@ def _yards(plant: Plant, premises: Premises) -> Array:
         ]
         hull = shapely.convex_hull(shapely.geometrycollections(hulls))
         near = road_areas[shapely.intersects(part, road_areas)]
-        if len(near := near[shapely.covers(hull.buffer(_NEAR_M), near)]):
+        # A fence does not run along the road round the plant, however many tables have been deleted within it.
+        near = np.append(near[shapely.covers(hull.buffer(_NEAR_M), near)], rings[shapely.intersects(hull, rings)])
+        if len(near):
             hull = shapely.convex_hull(hull | _hull(shapely.get_coordinates(near), _OFF_ROAD_M))
         yard, things = hull & part, np.append(rectangles(own), own_pads)
         # The fence goes out to the land's edge for what a user has put beyond its usual place.
@@ -68,12 +71,27 @@ def _yards(plant: Plant, premises: Premises) -> Array:
     return shapely.get_parts(areas(shapely.union_all(found)))
 
 
-def _spans(ring: shapely.Geometry, roads: Array, width_m: float, wanted: Array) -> list[tuple[float, float]]:
-    """Where each gate begins and ends along a ring. A road that only runs beside the fence needs none."""
-    roads = roads[shapely.intersects(ring, roads)]
-    parts, road = shapely.get_parts(shapely.line_merge(ring & roads), return_index=True)
+def _ways_in(plant: Plant, outline: shapely.Geometry) -> Array:
+    """The roads that lead somewhere. One that ends on the boundary reaches a little over it, to meet a fence there."""
+    roads = np.array([road.area for road in plant.roads if road.kind in ("link", "own")], object)
+    if (ends := shapely.dwithin(outline.boundary, roads, _TOUCH_M)).any():
+        beyond = shapely.buffer(roads[ends], _TOUCH_M) - outline.buffer(-_TOUCH_M)
+        roads[ends] |= beyond
+    return roads
+
+
+def _crossings(ring: shapely.Geometry, ways_in: Array, others: Array, width_m: float) -> Array:
+    """The stretches of a ring that need a gate. A road that only runs beside the fence needs none."""
+    roads = np.concatenate([ways_in, others])
+    met = np.flatnonzero(shapely.intersects(prepared(ring), roads))
+    parts, road = shapely.get_parts(shapely.line_merge(ring & roads[met]), return_index=True)
     is_across = (shapely.length(parts) > 0.9 * width_m) & (shapely.length(parts) < 3 * width_m)
-    parts = parts[is_across | shapely.intersects(parts, shapely.buffer(roads, -width_m / 4)[road])]
+    is_on = shapely.intersects(parts, shapely.buffer(roads[met], -width_m / 4)[road])
+    return parts[np.where(met[road] < len(ways_in), is_across | is_on, is_across & is_on)]
+
+
+def _spans(ring: shapely.Geometry, parts: Array, width_m: float, wanted: Array) -> list[tuple[float, float]]:
+    """Where each gate begins and ends along a ring: at these crossings, or else nearest to the wanted point."""
     if len(parts):
         middles, widths_m = shapely.line_interpolate_point(parts, 0.5, normalized=True), shapely.length(parts)
     else:
@@ -105,7 +123,8 @@ def _cut(ring: shapely.Geometry, marks_m: Array) -> list[shapely.Geometry]:
 
 def fencing(plant: Plant, premises: Premises) -> Fencing:
     """A fence round each piece of land that holds tables. One that no road enters still has a gate."""
-    roads = np.array([road.area for road in plant.roads if road.kind in ("link", "own")], object)
+    roads, width_m = _ways_in(plant, premises.outline), premises.roads.width_m
+    others = np.array([road.area for road in plant.roads if road.kind not in ("link", "own")], object)
     wanted = premises.gate if premises.gate is not None else premises.poi
     pieces: list[shapely.Geometry] = []
     for yard in _yards(plant, premises):
@@ -114,7 +133,7 @@ def fencing(plant: Plant, premises: Premises) -> Fencing:
         first = shapely.distance(shapely.points(points), shapely.union_all(roads)).argmax() if len(roads) else 0
         ring = shapely.linestrings(np.vstack([points[first:], points[: first + 1]]))
         toward = shapely.get_coordinates(yard.centroid)[0] if wanted is None else wanted
-        marks_m = np.ravel(_spans(ring, roads, premises.roads.width_m, toward))
+        marks_m = np.ravel(_spans(ring, _crossings(ring, roads, others, width_m), width_m, toward))
         pieces += _cut(ring, marks_m)
     lines, notes = np.array(pieces, object), []
     footprints = rectangles(plant.outlines())

@@ -223,7 +223,8 @@ class RoadPlanner:
         )
         for network in networks(self.roads):
             inside = shapely.get_coordinates(network.point_on_surface())
-            if (index := piece_of(self._premises.outline, inside)[0]) in built_on and not self._has_entrance(network):
+            index = piece_of(self._premises.outline, inside)[0]
+            if index in built_on and network.intersects(pieces[index]) and not self._has_entrance(network):
                 self._enter(pieces[index], self._centres(np.array([network])), inside[0], is_given=False)
 
     def reach(self, wishes: Sequence[PadWish], turn: Array) -> None:

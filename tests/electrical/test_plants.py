@@ -271,6 +271,24 @@ def test_roads_without_a_perimeter_are_joined_and_have_turning_places(flags):
     assert ("fence-setback" in codes(layout)) == ("setback" in flags)
 
 
+@pytest.mark.parametrize("turn_deg", [0, 29, 71])
+def test_a_fence_on_the_boundary_has_its_gate_on_the_entrance_after_an_update_too(turn_deg):
+    land = affinity.rotate(shapely.Polygon([(0, 0), (150, 10), (140, 120), (10, 110)]), turn_deg)
+    layout = design(land, setback=0, roads=0)
+    check_ground(layout)
+    assert len(of_kind(layout.fence, "gate")) == 1
+    fence = layoutopt.update(layout).fence
+    assert of_kind(fence, "gate").geom_equals_exact(of_kind(layout.fence, "gate").geometry, 1e-3).all()
+    assert fence["length_m"].tolist() == pytest.approx(layout.fence["length_m"].tolist(), rel=1e-4)
+
+
+def test_the_fence_keeps_off_the_road_when_most_tables_are_deleted():
+    layout = design(shapely.box(0, 0, 300, 200))
+    layout.tables = layout.tables[:2]
+    check_ground(fresh := layoutopt.update(layout))
+    assert not of_kind(fresh.fence, "fence").intersects(fresh.roads.union_all().buffer(-0.1)).any()
+
+
 def test_the_search_pays_for_cable_and_its_choice_is_wired_in_full():
     land, flags = shapely.box(0, 0, 700, 700), {"pitch": "best", "target_mwp": 4, "mount": "fixed-2v"}
     dear = design(land, settings={"prices.lv_trench_per_m": 2000, "prices.fence_per_m": 2000}, **flags)
