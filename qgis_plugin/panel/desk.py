@@ -14,7 +14,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..engine.errors import Cancelled, Crashed, PluginError
 from ..engine.install import Installer
 from ..engine.install import Request as SetUpRequest
-from ..results.layers import open_layers
+from ..results.layers import LISTENERS, is_same, open_layers
 from . import printing, store
 from .plant_map import PlantMap
 from .request import Request, chosen_parcels
@@ -40,8 +40,8 @@ class Desk(QObject):
         self.description: dict[str, Any] = {"fields": [], "formats": []}
         self.worker, self.map = Worker(self), PlantMap(iface, self.project, self)
         self.sketches = Sketches(self.project, self)
-        self.is_checked = True
-        """Whether the variants' figures have been read from their files since the project was opened."""
+        self._is_awake = False
+        self._before_move = Book()
         self._is_unreadable = self._was_writing = False
         self.worker.ended.connect(self._ended)
         self.map.edited.connect(self._edited_by_hand)
@@ -50,9 +50,11 @@ class Desk(QObject):
             (self.project.cleared, self._forget),
             (self.project.readProject, self._opened),
             (self.project.writeProject, self._saving),
+            (self.project.projectSaved, self._saved),
         ]
         for signal, slot in self._links:
             signal.connect(slot)
+        LISTENERS.append(self._rewritten)
         self._opened()
 
     def close_down(self) -> None:
@@ -64,6 +66,7 @@ class Desk(QObject):
             store.write(self.book, self.project)  # for the plugin's next version, which may be loading
         for signal, slot in self._links:
             signal.disconnect(slot)
+        LISTENERS.remove(self._rewritten)
 
     # The project
 
@@ -72,6 +75,7 @@ class Desk(QObject):
         self.map.close_down()
         self.sketches.close_down()
         self.book, self._is_unreadable, self._was_writing = Book(), False, False
+        self._is_awake = False
         self.inputs_replaced.emit()
         self.changed.emit()
 
@@ -81,7 +85,7 @@ class Desk(QObject):
             self.book = store.read(self.project)
         except PluginError as error:
             self.book, self._is_unreadable, refusal = Book(), True, error
-        self.is_checked = not self.book.variants
+        self._is_awake = False
         self.sketches.show(self.book.inputs.sketches)
         self.map.unlock()  # it may have been saved during a design
         self.map.watch()
@@ -98,12 +102,23 @@ class Desk(QObject):
         # Files that are being written stay where they are until the next save.
         if folder and book.folder not in (None, folder) and not (self.worker.is_busy or self.map.is_being_edited):
             try:
+                before = replace(book)
                 store.move_in(book, folder)
+                self._before_move = before
                 if book.shown and self.map.layers():
                     self._show(book.shown)
             except PluginError as error:
                 self.failed.emit(error)
         store.write(book, self.project)
+
+    def _saved(self) -> None:
+        before, self._before_move = self._before_move, Book()
+        if not any(open_layers(each.file, self.project) for each in before.variants):
+            store.tidy(before)
+
+    def _rewritten(self, path: Path) -> None:
+        if any(is_same(each.file, path) for each in self.book.variants):
+            self.check()
 
     def _show(self, variant: Variant) -> None:
         self.map.show(variant.name, variant.file, variant.summary)
@@ -126,10 +141,18 @@ class Desk(QObject):
         if was_writing and (isinstance(error, Crashed) or (isinstance(error, Cancelled) and was_cancelled)):
             self.check()
 
+    def wake(self) -> None:
+        """Once for each project: get the fields, and catch up with what was done to its layouts meanwhile."""
+        if not self._is_awake:
+            self._is_awake = True
+            self.describe()
+            self.check(and_update=True)
+
     def set_up(self, *, fetch_python: bool) -> None:
         def work(run: Run) -> Callable[[], None]:
             Installer(run.home.private, run.home.machine, SetUpRequest(fetch_python=fetch_python), run).install()
-            return self.describe
+            self._is_awake = False
+            return self.wake
 
         self.worker.submit(Job("Setting up the engine…", lambda: work))
 
@@ -148,7 +171,7 @@ class Desk(QObject):
         self.description = description
         self.described.emit()
 
-    def check(self) -> None:
+    def check(self, *, and_update: bool = False) -> None:
         """Read each variant's figures from its file, which may have changed since they were noted."""
 
         def begin() -> Work:
@@ -164,16 +187,16 @@ class Desk(QObject):
             for variant, summary in zip(variants, summaries):
                 if summary["fingerprint"] == variant.summary["fingerprint"]:
                     variant.summary["is_stale"] = summary["is_stale"]
+                    variant.is_edited |= summary["is_stale"]
                 else:
                     variant.summary, variant.is_edited = summary, True
                     self.said.emit(f"“{variant.name}” has changed since its fields were noted, and may not match them.")
                     if variant is self.book.shown:
                         self._show(variant)
             self.changed.emit()
-            if self.book.shown and self.book.shown.summary["is_stale"]:
+            if and_update and self.book.shown and self.book.shown.summary["is_stale"]:
                 self._edited_by_hand()
 
-        self.is_checked = True
         if self.book.variants:
             self.worker.submit(Job("Reading the layouts…", begin), supersedes=True)
 

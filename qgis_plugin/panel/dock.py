@@ -117,7 +117,7 @@ class Panel(QgsDockWidget):
         # Once after many layers have come, and once the project that they belong to has been read.
         self._soon = QTimer(self)
         self._soon.setSingleShot(True)
-        self._soon.timeout.connect(self._show_layers)
+        self._soon.timeout.connect(self._wake)
         self._links = [
             (desk.project.layersAdded, self._layers_changed),
             (desk.project.layersRemoved, self._layers_changed),
@@ -156,10 +156,7 @@ class Panel(QgsDockWidget):
         if not self.isVisible():
             return
         self._show_layers()
-        if not self.desk.description["fields"] or not self.desk.is_checked:
-            self.desk.describe()
-        if not self.desk.is_checked:
-            self.desk.check()
+        self.desk.wake()
 
     def _worded(self, text: str) -> str:
         return worded(text, self.desk.description["fields"])
@@ -244,7 +241,6 @@ class Panel(QgsDockWidget):
         self._form.display(self.desk.description["fields"], inputs.entries)
         self._layers_changed()
         self._status.clear()
-        self._wake()
 
     def _design(self) -> None:
         self._show_layers()

@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QMenu, QSizePolicy, QWidget
 
 from ..results.layers import is_result
+from .request import mark_of
 from .sketches import kind_of
 from .widgets import button, column, label, narrow, row, tip
 
@@ -81,7 +82,8 @@ class Exclusions(QWidget):
 
     def _add(self, layer: Any) -> None:
         selected = sorted(layer.selectedFeatureIds())
-        self._entries.append({"layer": layer.id(), "selected": selected, "distance": "", "height": ""})
+        entry = {"layer": layer.id(), "selected": selected, "mark": mark_of(layer, selected)}
+        self._entries.append({**entry, "distance": "", "height": ""})
         self.display(self._entries)
         self.changed.emit()
 

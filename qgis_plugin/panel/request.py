@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +53,12 @@ def _found(layer: Any, fid: int, *place: float) -> int:
     return fid if fid in holding else holding[0]
 
 
+def mark_of(layer: Any, ids: list[int]) -> str:
+    """It changes if the ids come to mean other features, as they do when a shapefile is edited."""
+    features = layer.getFeatures(QgsFeatureRequest().setFilterFids(ids).setNoAttributes()) if ids else ()
+    return hashlib.sha256(b"".join(sorted(bytes(each.geometry().asWkb()) for each in features))).hexdigest()[:16]
+
+
 def _metres(layer: Any, text: str, name: str) -> tuple[dict[str, Any], float]:
     """A number or a column as an exclusion's setting, and its largest value."""
     column = layer.fields().lookupField(text) if text else -1
@@ -87,6 +94,11 @@ class Request:
         self._exclusions: list[tuple[Features, dict[str, Any], float]] = []
         for each in inputs.exclusions:
             source = layer(each["layer"], "to keep clear of", "Repair it, or remove it under Keep clear of.")
+            if mark_of(source, each["selected"]) != each["mark"]:
+                raise PluginError(
+                    f"What was selected in “{source.name()}” has changed. Remove it under Keep clear of, select "
+                    "again, and add it again."
+                )
             distance, distance_m = _metres(source, each["distance"].strip(), "buffer")
             height, height_m = _metres(source, each["height"].strip(), "height")
             reach_m = distance_m + SHADOW_HEIGHTS * height_m

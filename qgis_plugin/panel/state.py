@@ -22,7 +22,7 @@ class Inputs:
     config: str = ""
     dem_layer: str = ""
     exclusions: list[dict[str, Any]] = field(default_factory=list)
-    """Each with its `layer`, the ids that are `selected`, and its `distance` and `height`: metres, or a column."""
+    """Each with its `layer`, the ids `selected` and their `mark`, and a `distance` and a `height` as typed."""
     sketches: dict[str, Any] = field(default_factory=dict)
     """What was drawn, by kind, as a `crs` and `shapes` in WKT."""
 

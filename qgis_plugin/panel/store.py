@@ -82,6 +82,17 @@ def move_in(book: Book, folder: Path) -> None:
     book.variants, book.folder = moved, folder
 
 
+def tidy(old: Book) -> None:
+    """Remove the files that a project had before it was first saved, once it has its own."""
+    if old.folder and old.folder.parent == _unsaved():
+        for variant in (each for each in old.variants if each.file.parent == old.folder):
+            remove_layout(variant.file)
+            with contextlib.suppress(OSError):
+                variant.file.with_suffix(".html").unlink()
+        with contextlib.suppress(OSError):
+            old.folder.rmdir()
+
+
 def _with_paths(inputs: Inputs, is_path: Callable[[str], bool], convert: Callable[[str], str]) -> Inputs:
     entries = {key: convert(text) if is_path(text) else text for key, text in inputs.entries.items()}
     return replace(inputs, entries=entries, config=inputs.config and convert(inputs.config))

@@ -6,6 +6,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsGeometry, QgsWkbTypes
 from qgis.gui import QgsMapTool, QgsRubberBand
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
@@ -47,7 +48,7 @@ class Pen(QgsMapTool):
     def put_down(self) -> None:
         if self.canvas().mapTool() is self:
             self.canvas().unsetMapTool(self)
-            if self._before is not None:
+            if self._before is not None and not sip.isdeleted(self._before):
                 self.canvas().setMapTool(self._before)
 
     def deactivate(self) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsCategorizedSymbolRenderer, QgsDataProvider, QgsProviderRegistry, QgsVectorLayer
 
@@ -31,6 +31,8 @@ TITLES = {
 """The engine's layers, from the top of their group down. Any other in the file is the user's."""
 UNTICKED = ("cables", "strings", "piles")
 """These would hide the tables."""
+LISTENERS: list[Callable[[Path], None]] = []
+"""Told of each layout file that an algorithm has rewritten."""
 _STYLED, _SHOWN_AT = "layoutopt/styled_for", "layoutopt/shown_at"
 
 
@@ -136,3 +138,5 @@ def refresh(path: Path, project: Any, currency: str) -> None:
     reread([layer for layer in ours if table_of(layer) in tables], currency)
     for layer in [layer for layer in ours if table_of(layer) not in tables]:
         project.removeMapLayer(layer.id())
+    for listener in LISTENERS:
+        listener(path)

@@ -137,6 +137,7 @@ def run_checks():
         except Exception:
             uncaught.append(traceback.format_exc())
         verdicts[name].update(failure="\n".join(uncaught), seconds=round(time.monotonic() - start, 1))
+        print(verdicts[name]["failure"], end="", file=sys.__stderr__, flush=True)
         uncaught.clear()
         QgsProject.instance().clear()
 
