@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.gui import QgsDockWidget, QgsFileWidget
-from qgis.PyQt.QtCore import QTimer, QUrl
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QLineEdit, QMessageBox, QStackedWidget, QTabWidget
 
@@ -37,7 +37,9 @@ class Panel(QgsDockWidget):
         self._offer = Offer(self._acting(lambda fetch: desk.set_up(fetch_python=fetch)))
         self._tabs = QTabWidget()
         self._tabs.setDocumentMode(True)
-        self._tabs.setStyleSheet("QTabBar::tab { padding: 4px 6px; min-width: 0 }")
+        self._tabs.setElideMode(Qt.TextElideMode.ElideRight)
+        self._tabs.setUsesScrollButtons(False)
+        self._tabs.setStyleSheet("QTabBar::tab { padding: 4px 3px }")
         self._notes = Notes(self._worded)
         pages = [self._settings_page(), page(self._drawing), self._notes, self._variants_page()]
         for title, content in zip(("Settings", "Draw", "Notes", "Variants"), pages):

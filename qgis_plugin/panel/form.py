@@ -5,14 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.gui import QgsFilterLineEdit
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QSizePolicy, QWidget
 
 from ..algorithms.choices import MOUNTS
 from .widgets import button, column, form_layout, label, narrow, row, tip
 
-_UNSET = {"layout.mount": "The best of three"}
+_UNSET = {"layout.mount": "best of 3"}
 _LABEL_WIDTH_EM = 8
 
 
@@ -42,7 +41,7 @@ class Entry(QWidget):
         else:
             self.editor = self._line = QLineEdit()
         if self._line is not None:
-            self._line.editingFinished.connect(lambda: self._enter(self._line.text().strip()))
+            self._line.editingFinished.connect(self._typed)
         self.editor.setObjectName(field["key"])
         self.editor.setAccessibleName(field["label"])
         self.editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -57,6 +56,14 @@ class Entry(QWidget):
         path = QFileDialog.getOpenFileName(self, self._field["label"], start)[0]
         if path:
             self._enter(path)
+
+    def _typed(self) -> None:
+        text = self._line.text().strip()
+        self._line.setModified(False)
+        if text == (self._text or self._field["value"]) or not (text or self._text):
+            self.display(self._field, self._text)
+        else:
+            self._enter(text)
 
     def _enter(self, text: str) -> None:
         if text != self._text:
@@ -73,7 +80,8 @@ class Entry(QWidget):
             value = text or field["value"]
             unset = [""] * (field["key"] in _UNSET or not value)
             for word in dict.fromkeys([*unset, *field["words"], value]):
-                self.editor.addItem(MOUNTS.get(word, word) or _UNSET.get(field["key"], ""), word)
+                self.editor.addItem(word or _UNSET.get(field["key"], ""), word)
+                self.editor.setItemData(self.editor.count() - 1, MOUNTS.get(word), Qt.ItemDataRole.ToolTipRole)
             self.editor.setCurrentIndex(self.editor.findData(value))
             self.editor.view().setMinimumWidth(self.editor.view().sizeHintForColumn(0))
         else:
@@ -81,9 +89,9 @@ class Entry(QWidget):
                 for word in field["words"]:
                     self.editor.addItem(word, word)
                 self.editor.setCurrentIndex(-1)
-            self._line.setPlaceholderText("" if text else field["value"])
             if is_new or not self._line.isModified():  # an answer must not wipe what is being typed
-                self._line.setText(text)
+                self._line.setText(text or field["value"])
+                self._line.setCursorPosition(len(text))
 
 
 class Form(QWidget):
@@ -101,10 +109,10 @@ class Form(QWidget):
         self._first, self._others = QWidget(), QWidget()
         form_layout(self._first)
         column(inside=self._others)
-        self._search = QgsFilterLineEdit()
+        self._search = QLineEdit()
         self._search.setObjectName("search")
-        self._search.setShowSearchIcon(True)
-        self._search.setPlaceholderText("albedo, tax, cable…")
+        self._search.setClearButtonEnabled(True)
+        self._search.setPlaceholderText("Search: albedo, tax, cable…")
         self._search.textChanged.connect(self._filter)
         self._none = label("No setting has these words.")
         heading = label("All other settings", is_bold=True)
@@ -147,7 +155,7 @@ class Form(QWidget):
             if key not in self._rows and (is_found or key in self._texts):
                 name = label(f"{key} ({field['unit']})" if field["unit"] else key)
                 entry, about = Entry(field, self.entered.emit), label(field["help"])
-                about.setEnabled(False)
+                about.setStyleSheet("font-style: italic")
                 entry.display(field, self._texts.get(key, ""))
                 self._rows[key] = name, entry, column(name, entry, about)
                 self._others.layout().addWidget(self._rows[key][2])

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any, Callable, Sequence
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QGridLayout,
     QHeaderView,
     QListWidget,
     QListWidgetItem,
+    QStyledItemDelegate,
     QTableWidget,
     QTableWidgetItem,
     QWidget,
@@ -28,7 +29,14 @@ _TILES = {
     "lcoe_mwh": "The levelised cost of energy",
     "tables": "The number of tables",
 }
-_NAMES = {"pr": "PR", "lcoe_mwh": "LCOE", "tables": "tables", "capex": "Capex", "gwh": "a year"}
+_CAPTIONS = {
+    "mwp": "{}",
+    "gwh": "{} a year",
+    "pr": "PR, {}",
+    "capex": "Investment\n{}",
+    "lcoe_mwh": "LCOE\n{}",
+    "tables": "Tables",
+}
 _ICONS = {"error": "mIconCritical", "warning": "mIconWarning", "info": "mIconInfo"}
 
 
@@ -71,10 +79,19 @@ class Figures(QWidget):
         self._faults.setVisible(bool(faults))
         for key, (value, unit) in self._tiles.items():
             number, words = figure(summary, key)
-            name = _NAMES.get(key, "")
             value.setText(number)
             value.setEnabled(not summary["is_stale"])
-            unit.setText((f"{words} {name}" if key == "gwh" else f"{name} {words}").strip())
+            unit.setText(_CAPTIONS[key].format(words).strip())
+
+
+class _Wrapping(QStyledItemDelegate):
+    """Qt's own leaves the icon and the scroll bar out of its sums, and so cuts a note's last line."""
+
+    def sizeHint(self, option: Any, index: Any) -> Any:
+        view = self.parent()
+        width = view.width() - view.verticalScrollBar().sizeHint().width() - view.iconSize().width() - 28
+        text = option.fontMetrics.boundingRect(0, 0, max(width, 40), 0, Qt.TextFlag.TextWordWrap, index.data())
+        return QSize(width, max(text.height(), view.iconSize().height()) + 6)
 
 
 class Notes(QWidget):
@@ -88,7 +105,8 @@ class Notes(QWidget):
         self._list, self._cure = QListWidget(), label()
         self._list.setObjectName("notes")
         self._list.setWordWrap(True)
-        self._list.setSpacing(2)
+        self._list.setIconSize(QSize(16, 16))
+        self._list.setItemDelegate(_Wrapping(self._list))
         self._list.setTextElideMode(Qt.TextElideMode.ElideNone)
         self._list.setResizeMode(QListWidget.ResizeMode.Adjust)
         self._list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -12,7 +12,7 @@ import pytest
 import layoutopt
 from tests.qgis.desktop import NEWEST, SYSTEM, Qgis, why_not
 
-CHECKS = ("panel_checks", "processing_checks", "field_checks")
+CHECKS = ("panel_checks", "field_checks", "processing_checks", "unloading_checks")
 
 
 def started(prefix, tmp_path):
@@ -22,11 +22,14 @@ def started(prefix, tmp_path):
     return Qgis(prefix, tmp_path / "José Peña")
 
 
-def run_checks(qgis, plugin_zip, samples, *modules):
+def design_alone(qgis, samples):
     source = samples / "obstacles.gpkg"
     flags = {"layer": "parcel", "mount": "tracker-1v", "setback": 8, "roads": 200, "pitch": 6.5}
     exclusion = f"{source},layer=obstacles,buffer_field=buffer_m"
     layoutopt.design(source, qgis.folder / "alone.gpkg", exclude=exclusion, **flags)
+
+
+def run_checks(qgis, plugin_zip, *modules):
     verdicts = qgis.check(plugin_zip, *modules)
     if failures := [f"{name}\n{verdict['failure']}" for name, verdict in verdicts.items() if verdict["failure"]]:
         pytest.fail("\n".join(failures), pytrace=False)
@@ -46,14 +49,17 @@ def test_the_systems_qgis(plugin_zip, samples, tmp_path):
         del qgis.variables["LAYOUTOPT_PYTHON"]
         # Only the few modules that are used then get compiled.
         qgis.variables |= {"LAYOUTOPT_WHEELS": str(wheels), "PIP_FIND_LINKS": wheels.as_uri(), "PIP_COMPILE": "0"}
+    design_alone(qgis, samples)
     try:
-        run_checks(qgis, plugin_zip, samples, *first, *CHECKS)
+        run_checks(qgis, plugin_zip, *first, *CHECKS)
     finally:
         shutil.rmtree(qgis.profile / "layoutopt", ignore_errors=True)  # pytest would keep three of these
 
 
-def test_the_newest_qgis(plugin_zip, samples, tmp_path):
-    run_checks(started(NEWEST, tmp_path), plugin_zip, samples, *CHECKS)
+def test_the_newest_qgis(plugin_zip, tmp_path):
+    qgis = started(NEWEST, tmp_path)
+    qgis.variables["CHECKS_AGAIN"] = "1"
+    run_checks(qgis, plugin_zip, *CHECKS)
 
 
 def test_qgis_process(plugin_zip, samples, tmp_path):

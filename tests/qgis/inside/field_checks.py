@@ -5,11 +5,9 @@ import sys
 from unittest import mock
 
 import processing
-from hands import open_panel
 from layoutopt_qgis import host
 from layoutopt_qgis.algorithms import fields, options, rows
 from processing.core.ProcessingConfig import ProcessingConfig
-from qgis import utils
 from qgis.core import (
     NULL,
     QgsApplication,
@@ -21,7 +19,7 @@ from qgis.core import (
     QgsSettings,
     QgsVectorLayer,
 )
-from support import FOLDER, SAMPLES, engines, refusal, scratch, square
+from support import FOLDER, SAMPLES, refusal, scratch, square
 
 REGISTRY = QgsApplication.processingRegistry()
 OUTPUT = str(FOLDER / "plant.gpkg")
@@ -129,12 +127,3 @@ def check_the_proxy_of_qgis_reaches_pip():
         QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()
     assert (variables["HTTPS_PROXY"], variables["NO_PROXY"]) == ("http://a:p%40@127.0.0.1:3128", "wheels.invalid")
     assert b"BEGIN CERTIFICATE" in host.machine().certificates()
-
-
-def check_unloading_and_loading_again():
-    assert utils.unloadPlugin("layoutopt_qgis")
-    assert REGISTRY.providerById("layoutopt") is None
-    assert "LAYOUTOPT_PYTHON" not in ProcessingConfig.settings
-    assert utils.loadPlugin("layoutopt_qgis") and utils.startPlugin("layoutopt_qgis")
-    open_panel()
-    assert engines()

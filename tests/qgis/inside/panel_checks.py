@@ -144,7 +144,9 @@ def check_the_plant_follows_what_is_drawn():
     assert covered(plant("roads")).contains(on_road) and not covered(plant("tables")).contains(on_road), message()
     draw("gate", (220, 30))
     draw("poi", (0, 200))
-    assert not message(), message()
+    for table, kind, x, y in (("fence", "gate", 220, 30), ("equipment", "substation", 0, 200)):
+        point = QgsGeometry.fromPointXY(QgsPointXY(EAST + x, NORTH + y))
+        assert min(each.geometry().distance(point) for each in plant(table).getFeatures(f"kind = '{kind}'")) < 25, kind
     picture("drawn")
     press("exclusion:erase")
     assert covered(plant("tables")).intersects(hole)

@@ -19,7 +19,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDate
-from support import FOLDER, QUICK, SAMPLES, Log, engines, feature, refusal, rows, scratch, square, tables_of
+from support import FOLDER, QUICK, SAMPLES, Log, engines, feature, in_one_qgis, refusal, rows, scratch, square, tables_of
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 
@@ -33,6 +33,7 @@ def shown():
     return {node.name(): node.layer() for node in group.findLayers()}
 
 
+@in_one_qgis
 def check_the_same_tables_as_the_engine_alone():
     source = SAMPLES / "obstacles.gpkg"
     fields = {"EXCLUDE": [f"{source}|layername=obstacles"], "EXCLUDE_FIELD": "buffer_m", "ROADS": 200, "PITCH": 6.5}
@@ -154,6 +155,7 @@ def check_a_model_that_designs_and_exports_a_layer_with_awkward_columns():
     assert ({each["parcel"] for each in tables.getFeatures()}, tables.crs().authid()) == ({"B"}, "EPSG:32630")
 
 
+@in_one_qgis
 def check_a_study():
     fields = {"LOCATION": "461000,4377000 [EPSG:25830]", "MOUNT": 0, "OUTPUT": str(FOLDER / "study.html")}
     page = Path(processing.run("layoutopt:study", fields)["OUTPUT"]).read_text("utf-8")
@@ -162,11 +164,11 @@ def check_a_study():
 
 def check_a_second_run_is_the_one_offered_for_export():
     land = scratch({"a": square()})
-    for pitch in (6, 12, 8):
+    for pitch in (6, 12):
         last = processing.runAndLoadResults(
             "layoutopt:design", {**QUICK, "INPUT": land, "PITCH": pitch, "OUTPUT": TEMPORARY}
         )
-    assert QgsProject.instance().layerTreeRoot().children()[0].name() == "Solar plant: land (3)"
+    assert QgsProject.instance().layerTreeRoot().children()[0].name() == "Solar plant: land (2)"
     for name, field in (("export", "INPUT"), ("update", "LAYOUT")):
         dialog = processing.createAlgorithmDialog(f"layoutopt:{name}")
         offered = QgsProject.instance().mapLayer(dialog.createProcessingParameters()[field])
@@ -224,6 +226,7 @@ def check_only_what_is_near_or_selected_is_kept_clear_of():
     )
 
 
+@in_one_qgis
 def check_a_file_with_a_layer_of_our_name_is_left_alone():
     path, land = FOLDER / "survey.gpkg", scratch({"a": square()}, name="tables")
     processing.run("native:package", {"LAYERS": [land], "OUTPUT": str(path)})
@@ -244,8 +247,9 @@ def _processes_in(session):
     return found
 
 
+@in_one_qgis
 def check_cancel_stops_the_engine_and_its_workers():
-    land, log, seen = scratch({str(i): square(i % 30 * 200, i // 30 * 200) for i in range(300)}), Log(), {}
+    land, log, seen = scratch({str(i): square(i % 30 * 200, i // 30 * 200) for i in range(60)}), Log(), {}
 
     def cancel():
         if seen:

@@ -51,6 +51,7 @@ def check_nothing_is_installed_unasked_and_a_set_up_can_be_cancelled():
 
 
 def check_one_click_in_the_panel_sets_up_the_engine():
+    settle()
     percents = set()
     find("progress").valueChanged.connect(percents.add)
     press("set_up", wait=False)

@@ -109,6 +109,12 @@ def refusal(algorithm, **parameters):
     raise AssertionError(f"{parameters} was not refused")
 
 
+def in_one_qgis(check):
+    """For a slow check of what does not depend on QGIS's version."""
+    check.is_for_one_qgis = True
+    return check
+
+
 def run_checks():
     """Install the zip, run each function called check_…, in order, and write down how it went."""
     faulthandler.enable(sys.__stderr__)
@@ -146,10 +152,11 @@ def run_checks():
         assert "layoutopt_qgis" in utils.plugins
         for module in map(importlib.import_module, os.environ["CHECKS_MODULES"].split()):
             for name, check in vars(module).items():
-                if name.startswith("check_") and any(
-                    part in name for part in os.environ.get("CHECKS_ONLY", "").split(",")
-                ):
+                is_wanted = any(part in name for part in os.environ.get("CHECKS_ONLY", "").split(","))
+                is_due = not (os.environ.get("CHECKS_AGAIN") and hasattr(check, "is_for_one_qgis"))
+                if name.startswith("check_") and is_wanted and is_due:
                     attempt(name, check)
+                    assert module.__name__ != "setup_checks" or not verdicts[name]["failure"], "there is no engine"
 
     attempt("installing the zip", run_all)
     (FOLDER / "verdicts.json").write_text(json.dumps(verdicts), "utf-8")
