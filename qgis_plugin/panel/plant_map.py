@@ -73,6 +73,7 @@ class PlantMap(QObject):
         super().__init__(parent)
         self._iface, self._project, self._watch = iface, project, Watch(lambda layer: self.edited.emit())
         self._paused: tuple[list[str], Any] = ([], None)
+        self._meanwhile: Any = None
 
     def close_down(self) -> None:
         self._watch.end()
@@ -109,18 +110,19 @@ class PlantMap(QObject):
         )
         self.stop_editing()
         self._paused = [layer.id() for layer in editing], tool.action() if editing and tool else None
+        self._meanwhile = self._iface.mapCanvas().mapTool()
         for layer in self.layers().values():
             layer.setReadOnly(True)
 
     def unlock(self) -> None:
-        """And let the user go on editing, with the same tool."""
+        """And let the user go on editing, with the same tool unless they have taken up another."""
         (editing, tool), self._paused = self._paused, ([], None)
         for layer in self.layers().values():
             if layer.readOnly():
                 layer.setReadOnly(False)
             if layer.id() in editing:
                 layer.startEditing()
-        if tool is not None and tool.isEnabled():
+        if tool is not None and tool.isEnabled() and self._iface.mapCanvas().mapTool() is self._meanwhile:
             tool.trigger()
 
     def show(self, name: str, path: Path, summary: dict[str, Any]) -> None:

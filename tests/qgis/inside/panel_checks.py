@@ -179,7 +179,7 @@ def check_edits_by_hand_are_counted_marked_and_never_lost():
     draw("slide", (picked.x() - EAST, picked.y() - NORTH), (picked.x() - EAST + 1, picked.y() - NORTH - 45))
     steps = [each.geometry().centroid().asPoint() - before[each["table_id"]] for each in tables.getFeatures()]
     moved = [step for step in steps if step.length() > 1e-3]
-    assert moved and all(abs(step.y() + 45) < 1 and abs(step.x()) < 0.4 for step in moved), message()
+    assert moved and all(abs(step.y() + 45) < 1 and abs(step.x()) < 0.4 for step in moved), (moved, message())
 
     assert find("faults").isVisible()
     notes = reach("notes")
