@@ -37,6 +37,8 @@ from support import FOLDER, SAMPLES, engines, saved, scratch, square, wait_until
 
 PROJECT = QgsProject.instance()
 _FROZEN_S = 1.0
+_PLAIN = {"electrical.layout": "none"}
+"""For speed."""
 
 
 def start(side=200, **entries):
@@ -159,6 +161,7 @@ def check_edits_by_hand_are_counted_marked_and_never_lost():
     press("move")
     middle = QgsGeometry.fromWkt(square(80, 40, 30))
     gone = [each.id() for each in tables.getFeatures() if each.geometry().intersects(middle)]
+    assert gone, (count, len(list(tables.getFeatures())), parcel().attributes(), tables.dataProvider().errors())
     tables.deleteFeatures(gone)
     enter("finance.tariff", "70")
     assert "not saved" in message() and tables.isModified(), message()
@@ -198,7 +201,7 @@ def check_edits_by_hand_are_counted_marked_and_never_lost():
 
 
 def check_variants_are_compared_exported_printed_and_saved_with_the_project():
-    start(**{"layout.pitch": "6"})
+    start(**_PLAIN, **{"layout.pitch": "6"})
     dense = figure("mwp"), figure("tables")
     enter("name", "<i>6 m</i> [% 1 %]/..")
     enter("layout.pitch", "10")
@@ -273,7 +276,7 @@ def check_terrain_and_a_layer_to_keep_clear_of():
 
 
 def check_cancel_and_a_kill_leave_the_last_layout_whole():
-    start()
+    start(**_PLAIN)
     before, path = figure("tables"), panel().desk.book.shown.file
     (engine,) = engines()
     halted = []
