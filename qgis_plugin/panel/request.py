@@ -29,13 +29,17 @@ _POINTS = {"gate": "roads.gate", "poi": "electrical.poi"}
 def chosen_parcels(layer: Any, before: Inputs) -> list[Any]:
     """The selection; with none, the parcels of the last design, or else the whole of a small layer."""
     if layer is None:
-        raise PluginError("There are no parcels on the map. Add a layer of polygons, or draw one with the button at the top.")
+        raise PluginError(
+            "There are no parcels on the map. Add a layer of polygons, or draw one with the button at the top."
+        )
     features = layer.selectedFeatures()
     if not features and layer.id() == before.parcel_layer and before.parcels:
         return before.parcels
     features = features or list(layer.getFeatures(QgsFeatureRequest().setLimit(MOST_UNSELECTED + 1)))
     if not features:
-        raise PluginError(f"“{layer.name()}” has no parcels. Choose another layer, or draw one with the button at the top.")
+        raise PluginError(
+            f"“{layer.name()}” has no parcels. Choose another layer, or draw one with the button at the top."
+        )
     if not layer.selectedFeatureCount() and len(features) > MOST_UNSELECTED:
         raise PluginError(f"“{layer.name()}” has many parcels. Select on the map those that you want.")
     points = [(each.id(), each.geometry().makeValid().pointOnSurface()) for each in features]

@@ -73,7 +73,9 @@ class Status(QWidget):
         self._severity = next(each for each in _COLOURS if each in (severity, self._severity))
         whole = f"{self._message.text()}\n{text}".strip()
         self._message.setText(whole if len(whole) < _MOST_LETTERS else f"{whole[:_MOST_LETTERS]}…")
-        self._message.setStyleSheet(f"QLabel {{ border: 0 solid; border-left: 3px solid {_COLOURS[self._severity]}; padding: 2px }}")
+        self._message.setStyleSheet(
+            f"QLabel {{ border: 0 solid; border-left: 3px solid {_COLOURS[self._severity]}; padding: 2px }}"
+        )
         self._message.show()
 
 

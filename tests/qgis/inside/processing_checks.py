@@ -19,7 +19,20 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDate
-from support import FOLDER, QUICK, SAMPLES, Log, engines, feature, in_one_qgis, refusal, rows, scratch, square, tables_of
+from support import (
+    FOLDER,
+    QUICK,
+    SAMPLES,
+    Log,
+    engines,
+    feature,
+    in_one_qgis,
+    refusal,
+    rows,
+    scratch,
+    square,
+    tables_of,
+)
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 
