@@ -18,6 +18,8 @@ _GROUP, _TABLE = "layoutopt/group", "layoutopt/table"
 _BY_HAND = ("parcels", "tables", "roads", "exclusions", "equipment")
 """The layers whose edits the engine takes."""
 _NOTE_SCALE = 750
+_OPENING_MS = 500
+"""Longer than a drawing thread takes to open a layout file."""
 
 
 def own_group(project: Any, key: str, title: str, *, place: int = 0) -> Any:
@@ -33,10 +35,10 @@ def own_group(project: Any, key: str, title: str, *, place: int = 0) -> Any:
 
 
 class Watch:
-    """Calls back with a layer whenever edits to it are saved."""
+    """Calls back with a layer whenever edits to it are saved, and perhaps when they begin."""
 
-    def __init__(self, saved: Callable[[Any], None]) -> None:
-        self._saved = saved
+    def __init__(self, saved: Callable[[Any], None], begun: Callable[[], None] = lambda: None) -> None:
+        self._saved, self._begun = saved, begun
         self._slots: list[tuple[Any, Any, Any]] = []
 
     def add(self, layer: Any) -> None:
@@ -51,7 +53,9 @@ class Watch:
             if is_changed[0]:
                 QTimer.singleShot(0, lambda: self._still(layer))  # once QGIS has ended its own handling
 
-        for signal, slot in (("beforeCommitChanges", before), ("afterCommitChanges", after)):
+        slots: dict[str, Callable[..., None]] = {"beforeCommitChanges": before, "afterCommitChanges": after}
+        slots["editingStarted"] = self._begun
+        for signal, slot in slots.items():
             getattr(layer, signal).connect(slot)
             self._slots.append((layer, signal, slot))
 
@@ -71,12 +75,33 @@ class PlantMap(QObject):
 
     def __init__(self, iface: Any, project: Any, parent: Any) -> None:
         super().__init__(parent)
-        self._iface, self._project, self._watch = iface, project, Watch(lambda layer: self.edited.emit())
+        self._iface, self._project = iface, project
+        self._watch = Watch(lambda layer: self.edited.emit(), self._editing_began)
+        self._reconnecting = QTimer(self)
+        self._reconnecting.setSingleShot(True)
+        self._reconnecting.timeout.connect(self._reconnect)
         self._paused: tuple[list[str], Any] = ([], None)
         self._meanwhile: Any = None
 
     def close_down(self) -> None:
         self._watch.end()
+        self._reconnecting.stop()
+
+    def _editing_began(self) -> None:
+        """Editing puts a GeoPackage in WAL mode, in which a reader that was opened without locks finds no features.
+
+        QGIS drops its readers first, but misses one that a drawing thread is opening then. The plant would vanish.
+        """
+        self._reconnecting.start(_OPENING_MS)
+
+    def _reconnect(self) -> None:
+        layers = self.layers().values()
+        # The layers share their readers, so one is enough. Reloading it would clear its selection.
+        spare = next((each for each in layers if not (each.isEditable() or each.selectedFeatureCount())), None)
+        if spare is not None:
+            spare.reload()
+        for layer in layers:
+            layer.triggerRepaint()
 
     def layers(self) -> dict[str, Any]:
         every = self._project.mapLayers().values()
@@ -109,6 +134,7 @@ class PlantMap(QObject):
             self._iface.mapCanvas().mapTool(),
         )
         self.stop_editing()
+        self._reconnecting.stop()
         self._paused = [layer.id() for layer in editing], tool.action() if editing and tool else None
         self._meanwhile = self._iface.mapCanvas().mapTool()
         for layer in self.layers().values():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from qgis import utils
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsRectangle
-from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QKeyEvent, QMouseEvent
 from qgis.PyQt.QtWidgets import QAction, QApplication, QTabWidget, QWidget
 from support import wait_until
@@ -39,7 +39,8 @@ def reach(name):
 def settle():
     """Wait for the engine and the map, and give the longest that the window was busy."""
     QApplication.processEvents()
-    return wait_until(lambda: not panel().desk.worker.is_busy and not CANVAS.isDrawing())
+    desk = panel().desk
+    return wait_until(lambda: not (desk.worker.is_busy or desk.map.findChild(QTimer).isActive() or CANVAS.isDrawing()))
 
 
 def open_panel():

@@ -1,5 +1,6 @@
 """The panel, driven as a user drives it."""
 
+import contextlib
 import os
 import shutil
 import signal
@@ -161,7 +162,7 @@ def check_edits_by_hand_are_counted_marked_and_never_lost():
     press("move")
     middle = QgsGeometry.fromWkt(square(80, 40, 30))
     gone = [each.id() for each in tables.getFeatures() if each.geometry().intersects(middle)]
-    assert gone, (count, len(list(tables.getFeatures())), parcel().attributes(), tables.dataProvider().errors())
+    assert gone
     tables.deleteFeatures(gone)
     enter("finance.tariff", "70")
     assert "not saved" in message() and tables.isModified(), message()
@@ -198,6 +199,21 @@ def check_edits_by_hand_are_counted_marked_and_never_lost():
     assert parcel()["pitch_m"] == 9 and "kept as the variant “Edited by hand”" in message(), message()
     click_variant(0)
     assert covered(tables).symDifference(edited).area() < 0.01
+
+
+def check_the_plant_stays_on_the_map_if_editing_begins_while_it_is_drawn():
+    """That race leaves QGIS a reader from before the file was in WAL mode. Here one is left on purpose."""
+    start(120, **_PLAIN)
+    tables = plant("tables")
+    tables.selectByIds([1])
+    assert_figures_are_the_maps()
+    with contextlib.closing(sqlite3.connect(str(panel().desk.book.shown.file))) as database:
+        database.execute("PRAGMA journal_mode = WAL")
+        database.execute("SELECT * FROM tables").fetchall()
+        tables.editingStarted.emit()
+        settle()
+        assert_figures_are_the_maps()
+    assert tables.selectedFeatureIds() == [1]
 
 
 def check_variants_are_compared_exported_printed_and_saved_with_the_project():
