@@ -83,8 +83,12 @@ def wait_until(condition, limit_s=240):
 
     def tick():
         ticks.append(time.thread_time())
-        if condition() or time.monotonic() - start > limit_s:
-            loop.quit()
+        is_over = True  # also if the condition raises
+        try:
+            is_over = condition() or time.monotonic() - start > limit_s
+        finally:
+            if is_over:
+                loop.quit()
 
     timer = QTimer(timeout=tick)
     timer.start(10)
