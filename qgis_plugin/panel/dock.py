@@ -24,6 +24,12 @@ from .views import Comparison, Figures, Notes
 from .widgets import button, column, label, page, row, tip
 from .worker import NeedsSetUp
 
+# A theme's own tabs are too wide for four to fit in a narrow dock.
+_TAB_STYLE = """
+QTabBar::tab { padding: 4px; background: transparent; border: 0; border-bottom: 3px solid transparent }
+QTabBar::tab:selected { border-bottom-color: #4a90d9 }
+"""
+
 
 class Panel(QgsDockWidget):
     def __init__(self, iface: Any) -> None:
@@ -37,9 +43,10 @@ class Panel(QgsDockWidget):
         self._offer = Offer(self._acting(lambda fetch: desk.set_up(fetch_python=fetch)))
         self._tabs = QTabWidget()
         self._tabs.setDocumentMode(True)
+        self._tabs.tabBar().setDrawBase(False)
         self._tabs.setElideMode(Qt.TextElideMode.ElideRight)
         self._tabs.setUsesScrollButtons(False)
-        self._tabs.setStyleSheet("QTabBar::tab { padding: 4px 3px }")
+        self._tabs.setStyleSheet(_TAB_STYLE)
         self._notes = Notes(self._worded)
         pages = [self._settings_page(), page(self._drawing), self._notes, self._variants_page()]
         for title, content in zip(("Settings", "Draw", "Notes", "Variants"), pages):
@@ -165,7 +172,7 @@ class Panel(QgsDockWidget):
 
     def _started(self, title: str) -> None:
         self._status.work(title)
-        self._offer.setEnabled(False)
+        self._offer.set_busy(is_busy=True)
         self._variants.setEnabled(self.desk.worker.is_quiet and bool(self.desk.book.variants))
 
     def _ended(self, error: Exception | None, warnings: list[str], was_cancelled: bool) -> None:
@@ -181,7 +188,7 @@ class Panel(QgsDockWidget):
             self._status.say("It had already finished.")
         if not is_busy:
             self._status.rest()
-            self._offer.setEnabled(True)
+            self._offer.set_busy(is_busy=False)
             self._variants.setEnabled(bool(self.desk.book.variants))
 
     def _failed(self, error: Exception) -> None:

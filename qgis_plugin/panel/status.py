@@ -34,11 +34,13 @@ class Status(QWidget):
         super().__init__()
         self._bar, self._message = QProgressBar(), label()
         self._bar.setObjectName("progress")
-        self._bar.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._bar.setTextVisible(False)  # a dark theme writes it black on black
+        self._bar.setFixedHeight(6)
+        self._title = label()
         self._bar.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._message.setObjectName("message")
         self._message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._working = row(self._bar, button("cancel", "", "Cancel", cancel, "mTaskCancel"))
+        self._working = row(column(self._title, self._bar), button("cancel", "", "Cancel", cancel, "mTaskCancel"))
         self._working.layout().setStretch(0, 1)
         # Its room is kept, or the fields would jump from under the mouse at each change.
         policy = self._working.sizePolicy()
@@ -52,13 +54,14 @@ class Status(QWidget):
     def work(self, title: str) -> None:
         if self._working.isHidden():
             self._bar.setValue(0)
-        self._bar.setFormat(title)
+        self._title.setText(title)
         self._working.show()
 
     def progress(self, percent: float) -> None:
         self._bar.setValue(int(percent))
 
     def rest(self) -> None:
+        self._title.setText(" ")  # one line, which is the room that it keeps
         self._working.hide()
 
     def clear(self) -> None:
@@ -87,8 +90,12 @@ class Offer(QWidget):
         self._state, self._details = label(is_bold=True), label()
         fetch = QCheckBox("Download Python too, if needed")
         fetch.setChecked(True)
-        self.go = button("set_up", "Set up the engine", "", lambda: set_up(fetch.isChecked()))
-        column(self._state, self._details, fetch, self.go, None, inside=self)
+        self._choices = column(fetch, button("set_up", "Set up the engine", "", lambda: set_up(fetch.isChecked())))
+        column(self._state, self._details, self._choices, None, inside=self)
+
+    def set_busy(self, *, is_busy: bool) -> None:
+        self._state.setVisible(not is_busy)
+        self._choices.setEnabled(not is_busy)
 
     def display(self, state: State) -> None:
         self._state.setText(state.value)

@@ -37,7 +37,7 @@ _CAPTIONS = {
     "lcoe_mwh": "LCOE\n{}",
     "tables": "Tables",
 }
-_ICONS = {"error": "mIconCritical", "warning": "mIconWarning", "info": "mIconInfo"}
+_ICONS = {"error": "mTaskCancel", "warning": "mIconWarning", "info": "mIconInfo"}
 
 
 class Figures(QWidget):
@@ -156,6 +156,7 @@ class Comparison(QTableWidget):
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setMaximumSectionSize(140)
+        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.cellClicked.connect(lambda _, place: self.chosen.emit(self._names[place]))
         self.horizontalHeader().sectionClicked.connect(lambda place: self.chosen.emit(self._names[place]))

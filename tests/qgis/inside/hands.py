@@ -7,7 +7,7 @@ from qgis import utils
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsRectangle
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QKeyEvent, QMouseEvent
-from qgis.PyQt.QtWidgets import QAction, QApplication, QTabWidget, QWidget
+from qgis.PyQt.QtWidgets import QAction, QApplication, QScrollArea, QTabWidget, QWidget
 from support import wait_until
 
 EAST, NORTH = 461000, 4377000
@@ -26,12 +26,15 @@ def find(name):
 
 
 def reach(name):
-    """A widget, with its tab opened."""
+    """A widget, with its tab opened and scrolled to it."""
     widget, tabs = find(name), panel().findChild(QTabWidget)
     for place in range(tabs.count()):
         if tabs.widget(place).isAncestorOf(widget):
             tabs.setCurrentIndex(place)
     QApplication.processEvents()
+    for area in panel().findChildren(QScrollArea):
+        if area.isAncestorOf(widget):
+            area.ensureWidgetVisible(widget)
     assert widget.isVisible() and widget.isEnabled(), f"{name} cannot be reached. {message()}"
     return widget
 

@@ -285,6 +285,7 @@ def check_terrain_and_a_layer_to_keep_clear_of():
     press("design")
     assert plant("contours").featureCount() and "slope_pct" in plant("tables").fields().names(), message()
     assert covered(plant("tables")).distance(QgsGeometry.fromPointXY(centre)) > 24.9
+    reach("distance")
     picture("terrain")
     PROJECT.removeMapLayer(trees)
     press("design")

@@ -5,10 +5,10 @@ import subprocess
 import time
 from pathlib import Path
 
-from hands import enter, message, open_panel, plant, press
+from hands import CANVAS, enter, message, open_panel, panel, plant, press
 from layoutopt_qgis import host
 from qgis.core import QgsProject, QgsVectorLayer
-from support import FOLDER, SAMPLES, engines
+from support import FOLDER, SAMPLES, engines, wait_until
 
 LAND = SAMPLES / "granjera.gpkg"
 
@@ -26,12 +26,14 @@ def check_a_change_of_pitch():
     QgsProject.instance().addMapLayer(QgsVectorLayer(str(LAND), "land"))
     open_panel()
     press("design")
-    runs = {}
+    runs, redrawn = {}, []
+    CANVAS.mapCanvasRefreshed.connect(lambda: redrawn.append(not panel().desk.worker.is_busy))
     for electrics in ("none", "string"):
         enter("electrical.layout", electrics)
         for pitch in ("9", "9.5", "10", "10.5", "11"):
+            redrawn.clear()
             start = clocks()
-            busy_s = enter("layout.pitch", pitch)
+            busy_s = max(enter("layout.pitch", pitch), wait_until(lambda: any(redrawn)))
             drawn = clocks()
             assert next(plant("parcels").getFeatures())["pitch_m"] == float(pitch), message()
             flags = ["--preset=utility", f"--electrical={electrics}", f"--pitch={pitch}", f"-o{FOLDER / pitch}.gpkg"]
