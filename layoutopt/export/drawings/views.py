@@ -95,7 +95,8 @@ def _tiles(shapes: Array, scale: int, box: Box) -> list[Window]:
     for y in _middles(south, north, high_m)[::-1]:
         row = shapely.box(west - 1, y - high_m / 2, east + 1, y + high_m / 2)
         if len(within := shapely.intersection(shapely.make_valid(shapes[tree.query(row, "intersects")]), row)):
-            across = _middles(*shapely.total_bounds(within)[::2], wide_m)
+            left, _, right, _ = shapely.total_bounds(within)
+            across = _middles(left, right, wide_m)
             cells = shapely.box(across - wide_m / 2, y - high_m / 2, across + wide_m / 2, y + high_m / 2)
             tiles += [
                 Window(np.array([x, y]), scale, box) for x in across[np.unique(tree.query(cells, "intersects")[0])]
