@@ -12,7 +12,7 @@ import pytest
 import layoutopt
 from tests.qgis.desktop import NEWEST, SYSTEM, Qgis, why_not
 
-CHECKS = ("panel_checks", "field_checks", "processing_checks", "unloading_checks")
+CHECKS = ("panel_checks", "field_checks", "tutorial_checks", "processing_checks", "unloading_checks")
 
 
 def started(prefix, tmp_path):

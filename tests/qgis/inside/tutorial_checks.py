@@ -1,5 +1,6 @@
 """docs/tutorials/qgis.md, step by step. scripts/make_tutorials.py takes its pictures from here."""
 
+import os
 import re
 from pathlib import Path
 from unittest import mock
@@ -24,7 +25,7 @@ from panel_checks import box, exported
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox, QLabel, QTabWidget
-from support import FOLDER, SAMPLES
+from support import FOLDER, SAMPLES, in_one_qgis
 
 PROJECT = QgsProject.instance()
 
@@ -39,8 +40,10 @@ def assert_the_page_names_only_what_the_panel_has():
         assert any(text.startswith(name) for text in texts), name
 
 
+@in_one_qgis
 def check_the_tutorial():
-    WINDOW.resize(1400, 860)
+    if os.environ.get("CHECKS_PICTURES"):
+        WINDOW.resize(1400, 860)
     open_panel()
     raster = PROJECT.addMapLayer(QgsRasterLayer(str(SAMPLES / "hill.tif"), "hill"))
     land = PROJECT.addMapLayer(QgsVectorLayer(str(SAMPLES / "hill.gpkg"), "hill"))
