@@ -90,12 +90,15 @@ def design(
     exclusions: list[dict[str, Any]],
 ) -> Reply:
     """`given` has the settings that the map decides."""
+    from layoutopt.layoutfile.writer import Writer
     from layoutopt.service.fields import form_settings
 
     typed = form_settings(entries, config, {})
     if given.get("roads.lines") and typed.roads.spacing_m:  # they replace the service roads, and not the perimeter's
         given = given | {"roads.spacing_m": 0, "roads.perimeter": typed.roads.perimeter is not False}
     settings = form_settings(entries, config, given | {"exclude": exclusions, "output.summary_only": False})
+    check_output(call, layout)
+    Writer(Path(layout)).discard()  # what a crash or Cancel left: the panel cannot resume it
     with _working(call) as session:
         # One process: workers would start cold, and could outlive a kill.
         layoutopt.design(parcels, layout, config=settings, jobs=1, session=session)

@@ -26,7 +26,7 @@ from .worker import NeedsSetUp
 
 # A theme's own tabs are too wide for four to fit in a narrow dock.
 _TAB_STYLE = """
-QTabBar::tab { padding: 4px; background: transparent; border: 0; border-bottom: 3px solid transparent }
+QTabBar::tab { padding: 4px 3px; background: transparent; border: 0; border-bottom: 3px solid transparent }
 QTabBar::tab:selected { border-bottom-color: #4a90d9 }
 """
 

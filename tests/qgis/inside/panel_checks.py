@@ -328,4 +328,4 @@ def check_cancel_and_a_kill_leave_the_last_layout_whole():
     plant("tables").reload()
     assert_figures_are_the_maps()
     press("design")
-    assert parcel()["pitch_m"] == 12 and engines() != [engine], message()
+    assert parcel()["pitch_m"] == 12 and engines() != [engine] and not message(), message()

@@ -155,7 +155,7 @@ def run_checks():
         pyplugin_installer.instance().installFromZipFile(os.environ["CHECKS_ZIP"])
         assert "layoutopt_qgis" in utils.plugins
         for module in map(importlib.import_module, os.environ["CHECKS_MODULES"].split()):
-            for name, check in vars(module).items():
+            for name, check in list(vars(module).items()):
                 is_wanted = any(part in name for part in os.environ.get("CHECKS_ONLY", "").split(","))
                 is_due = not (os.environ.get("CHECKS_AGAIN") and hasattr(check, "is_for_one_qgis"))
                 if name.startswith("check_") and is_wanted and is_due:
