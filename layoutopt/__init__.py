@@ -8,7 +8,7 @@ Examples
 --------
 >>> import layoutopt
 >>> layoutopt.design("sample_parcels/granjera.gpkg", mount="tracker-1v")
-<Layout: 1 parcels, 1077 tables, 25248 kWp>
+<Layout: 1 parcel, 1077 tables, 25248 kWp>
 """
 
 import importlib

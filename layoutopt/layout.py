@@ -89,7 +89,8 @@ class Layout:
 
     def __repr__(self) -> str:
         parcels = self.parcels
-        return f"<Layout: {len(parcels)} parcels, {parcels['tables'].sum()} tables, {parcels['dc_kwp'].sum():.0f} kWp>"
+        count = f"{len(parcels)} parcel{'s' * (len(parcels) != 1)}"
+        return f"<Layout: {count}, {parcels['tables'].sum()} tables, {parcels['dc_kwp'].sum():.0f} kWp>"
 
     @property
     def parcels(self) -> gpd.GeoDataFrame:

@@ -54,7 +54,7 @@ def energy(
     assignments: o.Set = None,
     as_json: o.Json = False,
 ) -> None:
-    """Show the light, losses and yield of one row geometry, in a large plant."""
+    """Show the irradiation, losses and yield of one row geometry, in a large plant."""
     from layoutopt.api.simulation import simulate
     from layoutopt.outputs import staged, write_csv
 

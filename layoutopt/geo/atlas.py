@@ -1,4 +1,4 @@
-"""The world's land at 0.25°, with its mean light and temperature (Karin 2019, from NASA GLDAS)."""
+"""The world's land at 0.25°, with its mean irradiance and temperature (Karin 2019, from NASA GLDAS)."""
 
 import functools
 import math

@@ -1,4 +1,4 @@
-"""A plant's energy: month by month, and from the light to the grid."""
+"""A plant's energy: month by month, and from the sky to the grid."""
 
 from typing import Any
 
@@ -50,7 +50,7 @@ def yield_cards(row: Any, doubt: Uncertainty) -> list[headline.Card]:
 
 
 def loss_grid(details: Details) -> TextTable:
-    """The chain as a waterfall. A kWp is rated at 1 kW/m², so kWh/m² of light and kWh/kWp are on one scale."""
+    """The chain as a waterfall. A kWp is rated at 1 kW/m², so kWh/m² and kWh/kWp are on one scale."""
     levels = [details["light"]["ghi"]]
     for _, factor in details["losses"]:
         levels.append(levels[-1] * factor)

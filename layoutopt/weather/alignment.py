@@ -1,4 +1,4 @@
-"""How far a file's light is off the sun's clock, and whether that can be mended.
+"""How far a file's irradiance is off the sun's clock, and whether that can be mended.
 
 With all three components, GHI = DNI·cos(zenith) + DHI closes best at the true time. With fewer, the clearest
 hours of each fortnight are symmetric about solar noon. Either is measured for each fortnight, so summer time shows.
@@ -75,11 +75,11 @@ def _by_symmetry(ghi: Array, sun: SunPath, starts: Array) -> Array:
     return np.where((peak[:, 0] > 150) & has_night & is_whole, lag, np.nan)
 
 
-def measure(light: dict[str, Array], sun: SunPath, starts: Array = _FORTNIGHTS) -> Lag:
-    """The lag of one year's light."""
-    symmetry = _by_symmetry(light["ghi"] if "ghi" in light else light["dhi"], sun, starts)
-    if {"ghi", "dni", "dhi"} <= set(light):
-        closure = _by_closure(light["ghi"], light["dni"], light["dhi"], sun, starts)
+def measure(irradiance: dict[str, Array], sun: SunPath, starts: Array = _FORTNIGHTS) -> Lag:
+    """The lag of one year's irradiance."""
+    symmetry = _by_symmetry(irradiance["ghi"] if "ghi" in irradiance else irradiance["dhi"], sun, starts)
+    if {"ghi", "dni", "dhi"} <= set(irradiance):
+        closure = _by_closure(irradiance["ghi"], irradiance["dni"], irradiance["dhi"], sun, starts)
         # A component that was computed on the wrong clock closes on that clock, so the day's shape must agree.
         if len(_known(closure)) >= max(len(_known(symmetry)) / 2, 1) and not (
             len(_known(symmetry)) and abs(_wrapped(np.array(_middle(closure) - _middle(symmetry)))) > 40
@@ -104,7 +104,7 @@ def _is_summer_time(apart_min: Array, tolerance_min: float) -> bool:
     return bool(abs(abs(np.median(middle) - np.median(ends)) - 60) < tolerance_min / 2 and scatter < tolerance_min / 2)
 
 
-def by_month(light: dict[str, Array], sun: SunPath, lag: Lag, is_pieced: bool) -> Array | None:
+def by_month(irradiance: dict[str, Array], sun: SunPath, lag: Lag, is_pieced: bool) -> Array | None:
     """Each month's own minutes, if no one number serves the year and these do.
 
     `is_pieced` says that the months are from different years. Otherwise summer time is left to the error that
@@ -113,7 +113,7 @@ def by_month(light: dict[str, Array], sun: SunPath, lag: Lag, is_pieced: bool) -
     least_min, most_min = (2 * lag.tolerance_min, _PIECED_MIN) if is_pieced else (_STEADY_MIN, _SUMMER_MIN)
     if not least_min < _spread_min(lag) < most_min:
         return None
-    minutes, tolerance_min = measure(light, sun, _MONTHS)
+    minutes, tolerance_min = measure(irradiance, sun, _MONTHS)
     if len(_known(minutes)) < 6:
         return None
     middle = _middle(minutes)
@@ -135,7 +135,7 @@ def correction_min(name: str, lag: Lag, label_doubt_min: float, is_stated: bool)
     if (spread := _spread_min(lag)) > _STEADY_MIN:
         cause = "as with summer time" if spread < _SUMMER_MIN else "as with a clock that drifts or was reset"
         raise InputError(
-            f"The light in {name} is off the sun's clock: by {spread:.0f} minutes more in one part of the year "
+            f"The irradiance in {name} is off the sun's clock: by {spread:.0f} minutes more in one part of the year "
             f"than in another, {cause}. Set weather.timezone to the file's clock: a zone such as Europe/Madrid if it "
             "has summer time, or an offset such as UTC+1 if it has none."
         )

@@ -38,7 +38,7 @@ class _Reading:
     def course(self) -> SunPath:
         return course(self.site.lat, self.site.lon, self.time_h)
 
-    def light_w_m2(self) -> dict[str, Array]:
+    def irradiance_w_m2(self) -> dict[str, Array]:
         """Every component that the file has, as years by steps."""
         raw = {quantity: grid for quantity, grid in self.line.values.items() if quantity in LIGHT}
         kept = components.without_empty_months(raw, self.line.step_h)
@@ -46,28 +46,34 @@ class _Reading:
             self.say("weather-column-empty", columns=" and ".join(empty))
         raw = kept
         if "ghi" not in raw and not ("dhi" in raw and len(raw) > 1):
-            raise InputError(f"No light in {self.name}: its global light is missing in every row. Check the column.")
+            raise InputError(
+                f"No irradiance in {self.name}: its global irradiance is missing in every row. Check the column."
+            )
         key, sun = "ghi" if "ghi" in raw else "dhi", self.course()
-        typical.refuse_part_of_a_year(self.name, components.global_light(raw, sun.up))
+        typical.refuse_part_of_a_year(self.name, components.global_irradiance(raw, sun.up))
         stated = {quantity: self.settings.irradiance_unit or self.record.columns[quantity].unit for quantity in raw}
         unit = stated[key] or "W/m2"
         if key == "ghi":
-            unit = units.checked_light_unit(self.name, raw[key], sun.top_w_m2 * sun.up, stated[key], self.line.row_h)
+            unit = units.checked_irradiance_unit(
+                self.name, raw[key], sun.top_w_m2 * sun.up, stated[key], self.line.row_h
+            )
         if unit != (stated[key] or "W/m2"):
-            self.say("weather-light-unit", unit=unit)
+            self.say("weather-irradiance-unit", unit=unit)
         return {q: units.in_range(grid * units.factor(stated[q] or unit, self.line.row_h)) for q, grid in raw.items()}
 
-    def align(self, light: dict[str, Array]) -> None:
+    def align(self, irradiance: dict[str, Array]) -> None:
         """Put the times on the sun's clock."""
-        line, sun, key = self.line, self.course(), "ghi" if "ghi" in light else "dhi"
+        line, sun, key = self.line, self.course(), "ghi" if "ghi" in irradiance else "dhi"
         is_stated = line.is_labelled and line.clock_h is not None
         doubt_min = 0 if line.is_labelled else round(line.row_h * 60) / 2
         # Measured years are looked at one by one, since a logger's clock may have been reset between them.
-        full = [i for i, year in enumerate(light[key]) if np.isfinite(year).reshape(365, -1).any(axis=1).mean() > 0.5]
-        years = [{q: grid[i] for q, grid in light.items()} for i in full] if len(full) > 1 else []
-        lags = [alignment.measure(year, sun) for year in years or [typical.merged(light, key)]]
+        full = [
+            i for i, year in enumerate(irradiance[key]) if np.isfinite(year).reshape(365, -1).any(axis=1).mean() > 0.5
+        ]
+        years = [{q: grid[i] for q, grid in irradiance.items()} for i in full] if len(full) > 1 else []
+        lags = [alignment.measure(year, sun) for year in years or [typical.merged(irradiance, key)]]
         lag = alignment.Lag(np.concatenate([lag.minutes for lag in lags]), max(lag.tolerance_min for lag in lags))
-        months = None if years else alignment.by_month(typical.merged(light, key), sun, lag, line.is_pieced)
+        months = None if years else alignment.by_month(typical.merged(irradiance, key), sun, lag, line.is_pieced)
         if months is not None:
             lag = alignment.Lag(np.full(12, np.median(months)), 60 if line.clock_h is not None else 30)
         minutes = alignment.correction_min(self.name, lag, doubt_min, is_stated)
@@ -118,25 +124,29 @@ class _Reading:
             self.say("weather-temperatures-filled", **_span(lost_h))
         return gaps.fill_temperature(temp_c, step_h)
 
-    def refuse_stray_light(self, ghi: Array, sun: SunPath) -> None:
+    def refuse_stray_irradiance(self, ghi: Array, sun: SunPath) -> None:
         """Light that the sun cannot give there and then shows a wrong place."""
         possible = sun.top_w_m2 * np.maximum(sun.up + 0.05 + 0.1 * self.line.step_h, 0) + 10
         if (share := np.nansum(np.maximum(ghi - possible, 0)) / np.nansum(ghi)) > _MAX_STRAY_SHARE:
             raise InputError(
-                f"The light in {self.name} does not fit latitude {self.site.lat:.2f}, longitude {self.site.lon:.2f}: "
+                f"The GHI in {self.name} does not fit latitude {self.site.lat:.2f}, longitude {self.site.lon:.2f}: "
                 f"{share:.0%} of it comes at night or is more than the sun gives. Check the place and its signs, "
-                "the dates, and that the light is measured on the horizontal."
+                "the dates, and that the irradiance is measured on the horizontal."
             )
 
-    def sound(self, light: dict[str, Array], up: Array, top_w_m2: Array) -> dict[str, Array]:
-        """The light without false readings, and with a GHI wherever it or both its parts are known."""
+    def sound(self, irradiance: dict[str, Array], up: Array, top_w_m2: Array) -> dict[str, Array]:
+        """The irradiance without false readings, and with a GHI wherever it or both its parts are known."""
         step_h = self.line.step_h
-        light = {q: np.array([gaps.without_false_readings(y, top_w_m2, step_h) for y in light[q]]) for q in light}
-        if (own := light.get("ghi")) is not None:
+        irradiance = {
+            q: np.array([gaps.without_false_readings(y, top_w_m2, step_h) for y in irradiance[q]]) for q in irradiance
+        }
+        if (own := irradiance.get("ghi")) is not None:
             max_gap_h = self.settings.max_gap_h
-            own = light["ghi"] = np.array([gaps.without_outages(year, top_w_m2, step_h, max_gap_h) for year in own])
-        light = components.without_dead_sensors(light | {"ghi": components.global_light(light, up)})
-        return light | ({} if own is None else {"own_ghi": own})
+            own = irradiance["ghi"] = np.array(
+                [gaps.without_outages(year, top_w_m2, step_h, max_gap_h) for year in own]
+            )
+        irradiance = components.without_dead_sensors(irradiance | {"ghi": components.global_irradiance(irradiance, up)})
+        return irradiance | ({} if own is None else {"own_ghi": own})
 
     def closed(self, year: dict[str, Array], up: Array) -> dict[str, Array]:
         """The year, if its components add up or may be done without."""
@@ -157,7 +167,7 @@ class _Reading:
         if dark := gaps.dark_runs(year["ghi"], top_w_m2, step_h):
             first = dark[0][0].start + int((top_w_m2[dark[0][0]] > 250).argmax())
             self.say("weather-dark-days", day=gaps.day_name(first, step_h), **_span(sum(hours for _, hours in dark)))
-        ghi = gaps.fill_light(year["ghi"], top_w_m2, step_h)
+        ghi = gaps.fill_irradiance(year["ghi"], top_w_m2, step_h)
         dni, dhi, is_split = components.split(year, ghi, up, sun.top_w_m2)
         is_known = is_day & (year["ghi"] > 0)
         lacks_one = np.isnan([year[quantity] for quantity in ("own_ghi", "dni", "dhi") if quantity in year]).any(axis=0)
@@ -169,15 +179,15 @@ class _Reading:
 
     def weather(self) -> Weather:
         step_h, (lat, lon, _) = self.line.step_h, self.site
-        light = self.light_w_m2()
-        self.align(light)
+        irradiance = self.irradiance_w_m2()
+        self.align(irradiance)
         sun = self.course()
         vectors = sun_vectors(lat, lon, self.time_h, 0 if self.record.is_instant else step_h)
         up, lit = vectors[:, 2], lit_part(sun, step_h)[0]
         top_w_m2 = sun.top_w_m2 * np.maximum(up, 0) * lit
         others = {quantity: grid for quantity, grid in self.line.values.items() if quantity in extras.EXTRAS}
-        year = self.one_year(self.sound(light, up, top_w_m2) | self.temperatures() | others, top_w_m2)
-        self.refuse_stray_light(year["ghi"], sun)
+        year = self.one_year(self.sound(irradiance, up, top_w_m2) | self.temperatures() | others, top_w_m2)
+        self.refuse_stray_irradiance(year["ghi"], sun)
         year = self.closed(year, up)
         ghi, dni, dhi = (np.where(lit > 0, part, 0.0) for part in self.complete(year, sun, up, top_w_m2))
         air_c = self.air_c(year.get("temp"), sun)

@@ -1,4 +1,4 @@
-"""The built-in climate's light, corrected: what scripts/fit_climate.py has worked out for each cell of the atlas."""
+"""The built-in climate's GHI, as scripts/fit_climate.py has corrected it for each cell of the atlas."""
 
 import functools
 from importlib import resources
@@ -23,7 +23,7 @@ def fitted_ghi_kwh_m2(cell: atlas.Climate) -> float:
 
 
 def monthly_clearness(cell: atlas.Climate) -> Array | None:
-    """Each month's share of the light above the atmosphere in MERRA-2, or None far out at sea and near the pole."""
+    """Each month's clearness index in MERRA-2, or None far out at sea and near the pole."""
     grid = _grids()[1]
     (row, north), (column, east) = divmod((cell.lat + 90) / _SEASON_DEG, 1), divmod((cell.lon + 180) / _SEASON_DEG, 1)
     corners = grid[int(row) : int(row) + 2, [int(column), (int(column) + 1) % grid.shape[1]]] / 100

@@ -1,4 +1,4 @@
-"""Gaps in the light and the temperature: finding them, and filling those that may be filled."""
+"""Gaps in the irradiance and the temperature: finding them, and filling those that may be filled."""
 
 import calendar
 
@@ -23,16 +23,16 @@ def longest_gap(missing: Array, counts: Array) -> tuple[int, int]:
     return (int(starts[lengths.argmax()]), int(lengths.max())) if len(starts) else (0, 0)
 
 
-def without_false_readings(light: Array, top_w_m2: Array, step_h: float) -> Array:
+def without_false_readings(irradiance: Array, top_w_m2: Array, step_h: float) -> Array:
     """NaN for what only looks like data: a value that is stuck into the night, or a code such as 999."""
-    light = light.copy()
+    irradiance = irradiance.copy()
     for code in (99.9, 999, 999.9):
-        if ((light == code) & (top_w_m2 <= 0)).any():
-            light[light == code] = np.nan
-    for start, stop in zip(*runs((np.diff(light) == 0) & (light[1:] > 20)), strict=True):
+        if ((irradiance == code) & (top_w_m2 <= 0)).any():
+            irradiance[irradiance == code] = np.nan
+    for start, stop in zip(*runs((np.diff(irradiance) == 0) & (irradiance[1:] > 20)), strict=True):
         if (stop + 1 - start) * step_h >= _STUCK_H and top_w_m2[start : stop + 1].min() <= 0:
-            light[start : stop + 1] = np.nan
-    return light
+            irradiance[start : stop + 1] = np.nan
+    return irradiance
 
 
 def dark_runs(ghi: Array, top_w_m2: Array, step_h: float) -> list[tuple[slice, float]]:
@@ -79,7 +79,7 @@ def _nearby_days(values: Array, step_h: float) -> Array:
     return gaussian_filter1d(days, 5.0, axis=0, mode="wrap", truncate=12).ravel()
 
 
-def fill_light(ghi: Array, top_w_m2: Array, step_h: float) -> Array:
+def fill_irradiance(ghi: Array, top_w_m2: Array, step_h: float) -> Array:
     """Gaps filled by clearness: that on either side of a short gap, and that of the nearby days for a long one."""
     missing, is_day = np.isnan(ghi), top_w_m2 > 0
     known = ~missing & (top_w_m2 > 50)

@@ -40,7 +40,7 @@ class Weather:
     origin: Literal["builtin", "monthly", "hourly"] = "hourly"
     """What the year was made from. Only an hourly file has real extremes."""
     has_horizon: bool = False
-    """Whether the terrain's far shade is already in the light, as it is in PVGIS's."""
+    """Whether the terrain's far shade is already in the irradiance, as it is in PVGIS's."""
     wind_m_s: Array | None = None
     """At the height of the source, usually 10 m. This and the next three are None where they were not recorded."""
     precipitation_mm: Array | None = None

@@ -95,7 +95,7 @@ def _sun(lat: float) -> Array:
 
 
 def extraterrestrial_kwh_m2(lat: float) -> Array:
-    """Each month's light on a level plane above the atmosphere."""
+    """Each month's irradiance on a level plane above the atmosphere."""
     return _by_month(EXTRATERRESTRIAL_W_M2 * np.maximum(_sun(lat)[..., 2], 0).sum(axis=1)) / 1000
 
 
@@ -122,7 +122,9 @@ def from_monthly(
             f"The monthly sums do not fit latitude {lat:.1f}: {fault}. Give kWh/m² for each whole month, January first."
         )
     if dhi_kwh_m2 is not None and (np.asarray(dhi_kwh_m2) * 1000 > monthly_wh + 1).any():
-        raise InputError("A month's diffuse light is more than its global light. Check that the two are not swapped.")
+        raise InputError(
+            "A month's diffuse irradiance is more than its global irradiance. Check that the two are not swapped."
+        )
 
     daily_wh = _daily_clearness(_share(monthly_wh, _by_month(top_wh))) * top_wh
     daily_wh *= _share(monthly_wh, _by_month(daily_wh))[MONTH_OF_DAY]
@@ -188,5 +190,5 @@ def _cell_year(cell: atlas.Climate, climate: ClimateName) -> Weather:
 
 
 def builtin_weather(lat: float, lon: float, climate: ClimateName = "fitted") -> Weather:
-    """The built-in climate. With `gldas` the light is uncorrected, and is shared among the months as a clear sky's."""
+    """The built-in climate. With `gldas` the GHI is uncorrected, and is shared among the months as a clear sky's."""
     return _cell_year(climate_of(lat, lon), climate)

@@ -15,7 +15,7 @@ from layoutopt.weather.monthly import from_monthly
 from layoutopt.weather.record import MonthlyRecord, Station
 from layoutopt.weather.sun import course
 
-_YEAR_CLEARNESS = (0.22, 0.82)  # a year's share of the light above the atmosphere, anywhere on land
+_YEAR_CLEARNESS = (0.22, 0.82)  # a year's share of the irradiation above the atmosphere, anywhere on land
 _USUAL = ("kWh/m2", "kWh/m2/day", "MJ/m2/day", "MJ/m2", "Wh/m2/day", "Wh/m2")
 _USUAL_DAILY = ("kWh/m2/day", "MJ/m2/day", "W/m2", "Wh/m2/day")
 
@@ -45,8 +45,8 @@ def from_table(record: MonthlyRecord, site: Station, settings: WeatherSettings) 
     unit = next((unit for unit, share in shares.items() if _YEAR_CLEARNESS[0] <= share <= _YEAR_CLEARNESS[1]), None)
     if unit is None:
         raise InputError(
-            f"Wrong unit of light in {record.name}: read as {meanings[0]}, its year has {shares[meanings[0]]:.3g} "
-            "times the light above the atmosphere, where 0.3 to 0.75 is usual. Check the place, or name the unit, "
+            f"Wrong unit of irradiation in {record.name}: read as {meanings[0]}, its year has a clearness index "
+            f"of {shares[meanings[0]]:.3g}, where 0.3 to 0.75 is usual. Check the place, or name the unit, "
             "as in GHI (kWh/m2)."
         )
     if stated is None or unit != meanings[0]:
@@ -61,7 +61,7 @@ def from_table(record: MonthlyRecord, site: Station, settings: WeatherSettings) 
         dhi_kwh_m2 = _kwh_m2(dhi.values, own)
         if dhi_kwh_m2.sum() < 0.08 * ghi_kwh_m2.sum():
             raise InputError(
-                f"Wrong unit of diffuse light in {record.name}: it is under 8 % of the global, which no sky gives. "
+                f"Wrong unit of diffuse irradiation in {record.name}: it is under 8 % of GHI, which no sky gives. "
                 "Give both in one unit, not as a share."
             )
     if temp is not None:

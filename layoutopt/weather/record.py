@@ -41,7 +41,7 @@ class Record:
     label: Label | None
     """The part of its interval that a stamp names, if the format says."""
     shift_h: float = 0.0
-    """A stated offset: the light belongs this much later than the convention says."""
+    """A stated offset: the irradiance belongs this much later than the convention says."""
     is_instant: bool = False
     """Whether the values are of moments, as a satellite's are, and not means."""
     notes: tuple[Note, ...] = ()

@@ -81,7 +81,7 @@ def _refuse_repeats(name: str, seconds: Array, columns: dict[str, Array]) -> Non
         # In the dark, as when a clock is put back, the air's temperature alone is not worth a refusal.
         if quantity in LIGHT and (differ := np.abs(values[first] - values[second]) > np.nanmax(values) / 100).any():
             raise InputError(
-                f"Repeated times in {name}: {_when(seconds[first[differ][0]])} has two rows with different light. "
+                f"Repeated times in {name}: {_when(seconds[first[differ][0]])} has two rows with different irradiance. "
                 "Keep one row for each time, with hours from 0 to 23."
             )
 

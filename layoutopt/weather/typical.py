@@ -6,7 +6,7 @@ import numpy as np
 
 from layoutopt.arrays import Array
 from layoutopt.errors import InputError
-from layoutopt.weather.gaps import fill_light, longest_gap
+from layoutopt.weather.gaps import fill_irradiance, longest_gap
 from layoutopt.weather.model import MONTH_OF_DAY
 
 
@@ -14,9 +14,9 @@ def _months(steps: int) -> Array:
     return np.repeat(MONTH_OF_DAY, steps // 365)
 
 
-def refuse_part_of_a_year(name: str, light: Array) -> None:
-    """Stop if some month has no light in any year. `light` is years by steps."""
-    known = np.isfinite(light).sum(axis=0) > 0
+def refuse_part_of_a_year(name: str, irradiance: Array) -> None:
+    """Stop if some month has no irradiance in any year. `irradiance` is years by steps."""
+    known = np.isfinite(irradiance).sum(axis=0) > 0
     days = np.bincount(_months(len(known)), known) * 365 / len(known)
     if absent := [calendar.month_abbr[month + 1] for month in np.flatnonzero(days < 1).tolist()]:
         raise InputError(
@@ -45,7 +45,7 @@ def typical_year(values: dict[str, Array], top_w_m2: Array, step_h: float, max_g
         top, lines = top_w_m2[month == m], ghi[:, month == m]
         whole = [i for i, line in enumerate(lines) if _is_whole(line, top > 0, step_h, max_gap_h)]
         if whole:
-            sums = np.array([fill_light(lines[i], top, step_h).sum() for i in whole])
+            sums = np.array([fill_irradiance(lines[i], top, step_h).sum() for i in whole])
             # Rounding makes the earlier of two equally near years win on every machine.
             chosen[m], most = whole[np.abs(sums / max(sums.mean(), 1) - 1).round(9).argmin()], max(most, len(whole))
     return chosen, most

@@ -1,4 +1,4 @@
-"""The units of light and temperature, and the codes that stand for a missing value."""
+"""The units of irradiance and temperature, and the codes that stand for a missing value."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ from layoutopt.weather.model import YEAR_H
 _POWERS_W = {"W/m2": 1.0, "kW/m2": 1000.0}
 _ENERGIES_WH = {"Wh/m2": 1, "kWh/m2": 1e3, "J/m2": 1 / 3600, "kJ/m2": 1 / 3.6, "MJ/m2": 1e3 / 3.6, "J/cm2": 10 / 3.6}
 _CODES = (6999, 7999, 9999, 9999.9, 99999, 999999)
-_CLEAR_DAY = (0.5, 0.92)  # a clear day's share of the light above the atmosphere, anywhere on land
+_CLEAR_DAY = (0.5, 0.92)  # a clear day's share of the irradiance above the atmosphere, anywhere on land
 _DULL_DAY, _CLEAR_NOON = 0.25, 0.5
 _MAX_SEASON_RATIO = 1.8
 _MAX_W_M2 = 2000.0
@@ -20,12 +20,12 @@ _AIR_C = (-70.0, 60.0)
 TEMP_NAMES = {"F": "°F", "K": "kelvin"}
 
 
-def light_unit(header: str) -> str | None:
+def irradiance_unit(header: str) -> str | None:
     """The unit that a column's name states.
 
-    >>> light_unit("GHI (W/m^2)"), light_unit("ghi_kwh_m2"), light_unit("G [MJ m-2]"), light_unit("GHI")
+    >>> tuple(map(irradiance_unit, ["GHI (W/m^2)", "ghi_kwh_m2", "G [MJ m-2]", "GHI"]))
     ('W/m2', 'kWh/m2', 'MJ/m2', None)
-    >>> light_unit("Ghi (K W h/M2)")
+    >>> irradiance_unit("Ghi (K W h/M2)")
     'kWh/m2'
     """
     text = re.sub(r"w[-. ]?hr?\b", "wh", header.lower()).replace("mj/hr", "mj/m2")  # as NASA POWER spells them
@@ -46,17 +46,19 @@ def factor(unit: str, step_h: float) -> float:
     return _POWERS_W.get(unit) or _ENERGIES_WH[unit.removesuffix("/day")] / (24 if unit.endswith("/day") else step_h)
 
 
-def without_codes(light: Array) -> Array:
+def without_codes(irradiance: Array) -> Array:
     """NaN in place of -999, 9999 and the like."""
-    return np.where((light <= -90) | np.isin(light, _CODES), np.nan, light)
+    return np.where((irradiance <= -90) | np.isin(irradiance, _CODES), np.nan, irradiance)
 
 
-def in_range(light_w_m2: Array) -> Array:
+def in_range(irradiance_w_m2: Array) -> Array:
     """NaN for what no sky gives, and zero for a sensor's slight negative reading at night."""
-    return np.where((light_w_m2 > _MAX_W_M2) | (light_w_m2 < -50), np.nan, np.maximum(light_w_m2, 0)) + 0.0
+    return (
+        np.where((irradiance_w_m2 > _MAX_W_M2) | (irradiance_w_m2 < -50), np.nan, np.maximum(irradiance_w_m2, 0)) + 0.0
+    )
 
 
-def checked_light_unit(name: str, ghi: Array, top_w_m2: Array, stated: str | None, step_h: float) -> str:
+def checked_irradiance_unit(name: str, ghi: Array, top_w_m2: Array, stated: str | None, step_h: float) -> str:
     """The unit in which the clearest days of `ghi` (years by steps) are as bright as clear days are."""
     per_day = ghi.shape[1] * 24 // YEAR_H
     days, top = ghi.reshape(len(ghi), 365, per_day), np.maximum(top_w_m2, 0).reshape(365, per_day).sum(axis=1)
@@ -65,13 +67,15 @@ def checked_light_unit(name: str, ghi: Array, top_w_m2: Array, stated: str | Non
     usable &= clearness > 0
     clear = float(np.quantile(clearness[usable], 0.9)) if usable.any() else 0.0
     if clear <= 0:
-        raise InputError(f"No light in {name}: its global light is zero or missing on most days. Check the column.")
+        raise InputError(
+            f"No irradiance in {name}: its global irradiance is zero or missing on most days. Check the column."
+        )
     # A wrong latitude could pass for a wrong unit, but it changes the seasons unequally.
     season = (np.arange(365) + 56) * 4 // 365 % 4
     seasons = [np.quantile(found, 0.9) for i in range(4) if len(found := clearness[usable & (season == i)]) >= 20]
     if seasons and max(seasons) > _MAX_SEASON_RATIO * min(seasons):
         raise InputError(
-            f"The light in {name} does not fit the latitude: its clear days are {max(seasons) / min(seasons):.1f} "
+            f"The irradiance in {name} does not fit the latitude: its clear days are {max(seasons) / min(seasons):.1f} "
             "times as clear in one season as in another. Check the place and its sign, the dates, and that the unit "
             "is the same all year."
         )
@@ -87,8 +91,8 @@ def checked_light_unit(name: str, ghi: Array, top_w_m2: Array, stated: str | Non
         return fits[0]
     cure = f"Set weather.irradiance_unit, perhaps to {' or '.join(fits)}" if fits else "Check its unit and its place"
     raise InputError(
-        f"Wrong unit of light in {name}: read as {unit}, its clear days have {clear * factor(unit, step_h):.3g} times "
-        f"the light above the atmosphere, where about 0.7 is usual. {cure}."
+        f"Wrong unit of irradiance in {name}: read as {unit}, its clear days have a clearness index of "
+        f"{clear * factor(unit, step_h):.3g}, where about 0.7 is usual. {cure}."
     )
 
 

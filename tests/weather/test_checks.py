@@ -168,7 +168,7 @@ def test_units_of_light(read, files, year, name, factor, note):
 
 def test_a_stated_unit_that_is_wrong_is_refused_until_it_is_set(read, files, year):
     path = files.logger((year.ghi / 1000).to_frame("GHI (W/m2)"))
-    with pytest.raises(InputError, match=r"Wrong unit of light.*weather\.irradiance_unit, perhaps to kW/m2"):
+    with pytest.raises(InputError, match=r"Wrong unit of irradiance.*weather\.irradiance_unit, perhaps to kW/m2"):
         read(path)
     assert read(path, irradiance_unit="kW/m2")[0].ghi.max() == pytest.approx(year.ghi.max())
 
@@ -193,7 +193,7 @@ def test_missing_temperatures_come_from_the_climate(read, files, year):
         (lambda y: y[:"2021-12-20"], "A gap.*21 December"),
         (lambda y: y.assign(dni=y.dhi, dhi=y.dni), "does not add up"),
         (lambda y: y.assign(dni=y.dni / 1000), "does not add up"),
-        (lambda y: y.assign(ghi=0, dni=0, dhi=0), "No light"),
+        (lambda y: y.assign(ghi=0, dni=0, dhi=0), "No irradiance"),
         (lambda y: y.assign(temp_air=y.temp_air * 10), "Wrong unit of temperature"),
         (lambda y: pd.concat([y, y.loc["2021-06-01"] / 2]), "Repeated times.*2021-06-01"),
         (lambda y: y.rename({y.index[99]: y.index[99] + pd.Timedelta("25min")}), "Uneven time step.*01-05 03:25"),

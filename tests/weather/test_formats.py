@@ -216,7 +216,7 @@ def test_pvgis_monthly_sums(read, files, year):
         ("time,ghi\n2021-01-01 00:00,0\n2021-01-01 01:00,lots\n", "line 3: 'lots'"),
         ("time,ghi\n01/02/2021 00:00,0\n01/02/2021 01:00,0\n", "weather.date_order"),
         ("LOCATION,a,b,c,d,e,95,8,1,0\nDATA PERIODS,1\n2021,1,1,1,0\n", "latitude is '95'"),
-        ("Latitude (decimal degrees): 4\nLongitude (decimal degrees): 8\ntime,G(i)\n", "No horizontal light"),
+        ("Latitude (decimal degrees): 4\nLongitude (decimal degrees): 8\ntime,G(i)\n", "No horizontal irradiance"),
     ],
 )
 def test_what_is_not_weather_is_refused(read, files, text, cause):

@@ -42,8 +42,8 @@ def _table_format(rows: Table) -> TableFormat:
     if found := next((candidate for candidate in _TABLE_FORMATS if candidate.matches(head)), None):
         return found
     raise InputError(
-        f"Not a weather file: {rows.name} has no column of global horizontal light. Give an EPW, TMY, PVGIS, NSRDB, "
-        "SAM or PVsyst file, or a CSV file with a column of times or months and one named GHI."
+        f"Not a weather file: {rows.name} has no column of global horizontal irradiance. Give an EPW, TMY, "
+        "PVGIS, NSRDB, SAM or PVsyst file, or a CSV file with a column of times or months and one named GHI."
     )
 
 

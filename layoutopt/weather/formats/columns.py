@@ -11,7 +11,7 @@ from layoutopt.io.tabular import Table, month_number, time_columns, words
 from layoutopt.model.note import Note, note
 from layoutopt.weather.extras import EXTRAS, extra_unit
 from layoutopt.weather.record import LIGHT, Column
-from layoutopt.weather.units import light_unit, temp_unit
+from layoutopt.weather.units import irradiance_unit, temp_unit
 
 _LIGHT = "(solar )?(irradiance|irradiation|radiation|rad|irr|insolation)"
 # For each quantity, its sure names and then its likely ones, which count only where no column has a sure one.
@@ -71,7 +71,7 @@ def named_columns(header: list[str]) -> dict[str, list[int]]:
 
 
 def header_row(rows: Table) -> int | None:
-    """The row that names the columns of light: the last such above the data, since a title may name them too."""
+    """The row that names the columns of irradiance: the last such above the data, since a title may name them too."""
     found = None
     for i, row in enumerate(rows.rows[:120]):
         if found is not None and (re.match(r"\s*\d", row[0]) or month_number(row[0])):
@@ -83,10 +83,12 @@ def header_row(rows: Table) -> int | None:
 
 
 def data_table(rows: Table) -> Table:
-    """The data under the row that names the columns of light."""
+    """The data under the row that names the columns of irradiance."""
     at = header_row(rows)
     if at is None:
-        raise InputError(f"No light in {rows.name}: no column holds global horizontal light. Add one, named GHI.")
+        raise InputError(
+            f"No irradiance in {rows.name}: no column holds global horizontal irradiance. Add one, named GHI."
+        )
     table = rows.under(at)
     if not table.rows:
         raise InputError(f"No data in {rows.name}: there are no rows under its header. Give the whole file.")
@@ -94,7 +96,7 @@ def data_table(rows: Table) -> Table:
 
 
 def guess_notes(table: Table) -> tuple[Note, ...]:
-    """A note if the global light's column has a name that a tilted sensor's might have too."""
+    """A note if the global irradiance's column has a name that a tilted sensor's might have too."""
     names = [table.header[i] for i in named_columns(table.header).get("ghi", [])]
     doubtful = [name.replace(";", ",") for name in names if not re.fullmatch(_NAMES["ghi"][0], _name(name))]
     return tuple(note("weather-column-assumed", column=name) for name in doubtful)
@@ -113,7 +115,7 @@ def _column(table: Table, column: int, quantity: str) -> Column:
         values = np.where(values == int(code[1]), np.nan, values)
     stated = re.findall(r"[(\[][^)\]]*[)\]]", legend)[-1:]
     for text in (name, *(f"x {unit}" for unit in stated)):
-        parse = temp_unit if quantity == "temp" else light_unit
+        parse = temp_unit if quantity == "temp" else irradiance_unit
         if unit := extra_unit(quantity, text) if quantity in EXTRAS else parse(text):
             is_daily = quantity in LIGHT and re.search(r"(/|per|_|\.) ?(day|d)\b|\bd-1|daily", text, re.I)
             return Column(values, unit + "/day" * bool(is_daily and unit not in ("W/m2", "kW/m2")))
@@ -126,7 +128,7 @@ def read_columns(table: Table) -> dict[str, Column]:
     header = ["" if i in times else name for i, name in enumerate(table.header)]
     for quantity, (column, *others) in named_columns(header).items():
         if quantity in EXTRAS:
-            with contextlib.suppress(InputError):  # no reason to refuse a file whose light is good
+            with contextlib.suppress(InputError):  # no reason to refuse a file whose irradiance is good
                 found[quantity] = _column(table, column, quantity)
             continue
         if others:

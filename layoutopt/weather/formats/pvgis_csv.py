@@ -1,6 +1,6 @@
 """PVGIS's typical year, hourly series and monthly sums, as CSV.
 
-Times are in UTC. A satellite's light is of the moment that lies the stated offset after each time.
+Times are in UTC. A satellite's irradiance is of the moment that lies the stated offset after each time.
 In a series from a reanalysis it is the mean of the hour around that time.
 """
 
@@ -27,10 +27,10 @@ def site(rows: Table) -> Station:
     return stated_site(rows.name, about.get("latitude"), about.get("longitude"))
 
 
-def no_horizontal_light(name: str) -> InputError:
+def no_horizontal_irradiance(name: str) -> InputError:
     """The error for one of PVGIS's other products."""
     return InputError(
-        f"No horizontal light in {name}: this PVGIS file has neither G(h) nor H(h)_m, nor hours at a slope of 0. "
+        f"No horizontal irradiance in {name}: this PVGIS file has neither G(h) nor H(h)_m, nor hours at a slope of 0. "
         "Download the typical year (TMY), hourly data on a fixed plane with slope 0, or monthly global irradiation."
     )
 
@@ -46,10 +46,10 @@ def monthly_record(name: str, place: Station, month: Array, columns: dict[str, A
     return replace(sums.by_month(name, place, month, found), has_horizon=True)
 
 
-def level_light(name: str, slope: str, columns: dict[str, Array]) -> dict[str, Column]:
+def level_irradiance(name: str, slope: str, columns: dict[str, Array]) -> dict[str, Column]:
     """GHI and DHI from an hourly series' columns, by PVGIS's names in lower case, if its plane is level."""
     if number(slope.partition(" ")[0]) != 0 or not ("g(i)" in columns or {"gb(i)", "gd(i)"} <= set(columns)):
-        raise no_horizontal_light(name)
+        raise no_horizontal_irradiance(name)
     if "g(i)" in columns:
         return {"ghi": Column(columns["g(i)"], "W/m2")}
     return {"ghi": Column(columns["gb(i)"] + columns["gd(i)"], "W/m2"), "dhi": Column(columns["gd(i)"], "W/m2")}
@@ -86,13 +86,13 @@ def read(rows: Table, date_order: str | None) -> Record | MonthlyRecord:
         if "h(h)_m" in map(_name, row) and len(row) > 2:
             return _read_monthly(rows, at)
     if (at_names := header_row(rows) or row_naming(rows, "time")) is None:
-        raise no_horizontal_light(rows.name)
+        raise no_horizontal_irradiance(rows.name)
     table = _without_legend(rows.under(at_names))
     about, columns = tags(table.title, rows.delimiter), read_columns(table)
     if header_row(rows) is None:
         names = [_name(cell) for cell in table.header]
         in_plane = {name: table.numbers(i, gaps=True) for i, name in enumerate(names) if name.endswith("(i)")}
-        columns |= level_light(rows.name, about.get("slope", ""), in_plane)
+        columns |= level_irradiance(rows.name, about.get("slope", ""), in_plane)
     shift_h = stated(rows.name, "irradiance time offset", about.get("irradiance time offset", "0"), -2, 2)
     if (stamps := find_stamps(table, date_order, DATE_CURE)) is None:
         raise InputError(f"No times in {rows.name}: it has no rows with a time(UTC). Download it again.")

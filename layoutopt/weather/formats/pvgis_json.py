@@ -13,7 +13,7 @@ import pvlib
 from layoutopt.errors import InputError
 from layoutopt.weather.formats import library
 from layoutopt.weather.formats.header import stated, stated_site
-from layoutopt.weather.formats.pvgis_csv import level_light, monthly_record, no_horizontal_light
+from layoutopt.weather.formats.pvgis_csv import level_irradiance, monthly_record, no_horizontal_irradiance
 from layoutopt.weather.record import LIGHT, Column, MonthlyRecord, Record, Station
 
 _KEYS = {"ghi": "G(h)", "dni": "Gb(n)", "dhi": "Gd(h)", "temp": "T2m", "wind_m_s": "WS10m"}
@@ -33,7 +33,7 @@ def site(text: str, name: str) -> Station | None:
 
 def _monthly(months: Any, name: str, place: Station) -> MonthlyRecord:
     if not isinstance(months, list) or "H(h)_m" not in months[0]:
-        raise no_horizontal_light(name)
+        raise no_horizontal_irradiance(name)
     sums = {key.lower(): np.array([float(row[key]) for row in months]) for key in months[0]}
     if not np.isin(sums["month"], range(1, 13)).all():
         raise ValueError("a month is not 1 to 12")
@@ -74,7 +74,7 @@ def _record(reply: Any, name: str) -> Record | MonthlyRecord:
     if "tmy_hourly" not in outputs:
         slope = inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value")
         in_plane = {key.lower(): frame[key].to_numpy(float) for key in _IN_PLANE if key in frame}
-        columns |= level_light(name, str(slope), in_plane)
+        columns |= level_irradiance(name, str(slope), in_plane)
         is_instant = "ERA" not in str(meteo.get("radiation_db")).upper()
     shift_h = stated(name, "irradiance time offset", str(location.get("irradiance_time_offset") or 0), -2, 2)
     stamps = library.stamps(frame)

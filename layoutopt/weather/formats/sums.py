@@ -28,9 +28,11 @@ def by_month(
             means[quantity] = Column(np.bincount(month[known] - 1, values[known]) / count, columns[quantity].unit)
         elif quantity == "ghi":
             lacking = calendar.month_name[int(count.argmin()) + 1]
-            raise InputError(f"Part of a year: {name} lacks the light of {lacking}. Give all twelve months.")
+            raise InputError(f"Part of a year: {name} lacks the irradiation of {lacking}. Give all twelve months.")
     if "ghi" not in means:
-        raise InputError(f"No light in {name}: no column holds global horizontal light. Add one, named GHI.")
+        raise InputError(
+            f"No irradiation in {name}: no column holds global horizontal irradiation. Add one, named GHI."
+        )
     return MonthlyRecord(name, site, means)
 
 
