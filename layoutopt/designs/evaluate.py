@@ -26,6 +26,7 @@ from layoutopt.model.plant import Plant
 from layoutopt.spacing.rule import facing_notes
 
 SHADE_TOLERANCE_M = 2e-3
+_NEAR_GROUND_M = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,6 +144,9 @@ class Evaluation:
             return notes
         if self.shaded.any():
             notes.append(note("tables-shaded", count=self.shaded.sum(), tables=len(self.plant)))
+        if self.standing and (near := self.standing.clear_m < _NEAR_GROUND_M).any():
+            place = self.plant.tables.centre[np.nanargmin(self.standing.clear_m)]
+            notes.append(note("edges-near-ground", place, count=near.sum(), within_m=_NEAR_GROUND_M))
         if (moved := self.earthworks) and moved.areas:
             kwp = self.plant.modules[moved.is_graded].sum() * self.site.settings.module.power_w / 1000
             notes.append(note("graded", cut_m3=moved.cut_m3, fill_m3=moved.fill_m3, kwp=kwp))

@@ -1,5 +1,6 @@
 """Clearance, piles and earthwork, against heights that are sampled here and a linear program."""
 
+import json
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
@@ -50,6 +51,8 @@ def test_no_edge_is_too_low_and_no_pile_out_of_range(request, tmp_path, name, mo
     sampled_m = clearances_m(layout, own, ground)
     assert sampled_m.min() >= own.clearance_m - own.pile_tolerance_m - 1e-3
     np.testing.assert_allclose(layout.tables["clear_m"], sampled_m, atol=0.05)
+    near = layout.notes["data"][layout.notes["code"] == "edges-near-ground"]
+    assert (sampled_m < 0.05).sum() <= sum(json.loads(each)["count"] for each in near) <= (sampled_m < 0.15).sum()
 
     piles = gpd.read_file(next(path for path in written if path.name.endswith("_piles.shp")))
     under_m = rays.sampler(ground, piles.crs)(shapely.get_coordinates(piles.geometry))
