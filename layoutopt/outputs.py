@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MANIFEST = ".layoutopt-files.json"
+_SHOWS = "/shows"  # after a file's name, as the key of what it shows
 
 
 def digest(path: Path) -> str:
@@ -45,11 +46,19 @@ def is_ours(path: Path) -> bool:
     return path.is_file() and _manifest(path.parent).get(path.name) == digest(path)
 
 
+def outdated(folder: Path, layout: str, state: str) -> list[str]:
+    """The files in a folder that were written for this layout, when it was in another state."""
+    shown = {key.removesuffix(_SHOWS): str(what) for key, what in _manifest(folder).items() if key.endswith(_SHOWS)}
+    own = (file for file, what in shown.items() if what.startswith(f"{layout}/") and what != f"{layout}/{state}")
+    return sorted(file for file in own if (folder / file).is_file())
+
+
 @contextlib.contextmanager
-def staged(folder: Path, written: list[Path]) -> Iterator[Path]:
+def staged(folder: Path, written: list[Path], shows: tuple[str, str] | None = None) -> Iterator[Path]:
     """Give a scratch folder, whose files move into `folder` once the block ends well, and are added to `written`.
 
     A list of checksums in the folder tells the product's own files from others, and from its own that were edited.
+    `shows` is a layout's name and state, for `outdated`.
     """
     is_new = not folder.exists()
     try:
@@ -69,7 +78,7 @@ def staged(folder: Path, written: list[Path]) -> Iterator[Path]:
             try:
                 for file, checksum in fresh.items():
                     written.append((scratch / file).replace(folder / file))
-                    ours[file] = checksum
+                    ours |= {file: checksum} | ({file + _SHOWS: "/".join(shows)} if shows else {})
             finally:
                 (scratch / MANIFEST).write_text(json.dumps(ours, indent=1), "utf-8")
                 (scratch / MANIFEST).replace(folder / MANIFEST)

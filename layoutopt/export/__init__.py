@@ -1,5 +1,6 @@
 """A layout as files for construction and for people: one module for each format."""
 
+import hashlib
 import importlib
 import logging
 from collections.abc import Iterable
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from layoutopt.errors import SettingsError, choices
-from layoutopt.outputs import staged
+from layoutopt.outputs import outdated, staged
 
 if TYPE_CHECKING:
     from layoutopt.layoutfile.contents import Contents
@@ -17,6 +18,7 @@ FOR_READING = ("png", "html")
 """These need no tables, and take no CRS."""
 DOCUMENTS = ("xlsx", "sld", "pdf")
 _FROM_A_SUMMARY = (*FOR_READING, "xlsx")
+_log = logging.getLogger("layoutopt")
 
 
 def check_formats(formats: Iterable[str], *, summary_only: bool, is_wired: bool = True) -> list[str]:
@@ -49,6 +51,16 @@ def check_formats(formats: Iterable[str], *, summary_only: bool, is_wired: bool 
     return list(dict.fromkeys(found))
 
 
+def _state(contents: "Contents") -> str:
+    """It changes with the tables' places and the plants' main figures."""
+    import shapely
+
+    state = hashlib.sha256(shapely.get_coordinates(contents.layer("tables").geometry.array).tobytes())
+    figures = contents.layer("parcels")[["dc_kwp", "energy_mwh", "capex", "npv"]]
+    state.update(figures.to_csv(index=False, float_format="%.5g").encode())
+    return state.hexdigest()[:24]
+
+
 def export(
     contents: "Contents", formats: Iterable[str], folder: Path, stem: str, out_crs: str | None = None
 ) -> list[Path]:
@@ -62,16 +74,20 @@ def export(
     names = check_formats(asked, summary_only=settings.output.summary_only, is_wired=is_wired)
     package = Package(contents, parse_crs(out_crs, "--out-crs (output.crs)") if out_crs else None, asked)
     written: list[Path] = []
-    with staged(folder, written) as scratch:
+    with staged(folder, written, shows := (stem, _state(contents))) as scratch:
         for name in names:
             module = importlib.import_module(f"{__name__}.{name}")
             module.write(contents if name in FOR_READING else package, scratch, stem)
         if {"shp", "dxf", "csv"} & set(names):  # the piles' levels are those of the finished ground
             surface.write(package, scratch, stem)
-    faults = contents.layer("notes").query("severity == 'error' and step == 'edit'")["text"]
-    if len(faults):
-        more = f", and {len(faults) - 1:,} more in the notes layer" * (len(faults) > 1)
-        logging.getLogger("layoutopt").warning("The plant cannot be built as it is: %s%s.", faults.iloc[0], more)
+    for line in notes.faults(package, 1):
+        _log.warning("%s", line)
+    if old := outdated(folder, *shows):
+        files = ", ".join(old[:3]) + f" and {len(old) - 3} more" * (len(old) > 3)
+        _log.warning(
+            "%s also holds files of an earlier design or choice of parcels: %s. Export those again, or delete them.",
+            folder.absolute(), files,
+        )  # fmt: skip
     if set(names) & set(FOR_BUILDING):
         notes.warn(package, names)
     notes.warn_of_abridging(package, [name for name in names if name in DOCUMENTS])

@@ -91,7 +91,8 @@ def _annotate(drawing: Drawing, package: Package, sheet: Sheet) -> None:
         _add_text(drawing, "PARCEL_LABELS", [parcel], np.array([left, top + 1.6 * height]), height)
     corners = bounds.to_numpy().reshape(-1, 2) if len(bounds) else np.array([[0.0, 0], [100, 100]])
     low, high = corners.min(axis=0), corners.max(axis=0)
-    height, lines = (high - low).max() / 100, [notes.heading(package), PRELIMINARY, *notes.lines(package, sheet)]
+    height = (high - low).max() / 100
+    lines = [notes.heading(package), PRELIMINARY, *notes.faults(package, 1), *notes.lines(package, sheet)]
     lines += [_PILE_LEGEND] * package.tables.on_terrain
     _add_text(drawing, "NOTES", lines, low - [0, 3 * height], height)
     low, high = low - [0, 30 * height], high + 4 * height

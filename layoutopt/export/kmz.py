@@ -10,6 +10,7 @@ import pandas as pd
 from layoutopt.arrays import Array
 from layoutopt.export import kml
 from layoutopt.export.kmz_works import work_folders, work_styles
+from layoutopt.export.notes import faults
 from layoutopt.export.package import Package
 from layoutopt.export.sheet import Sheet
 from layoutopt.geo.crs import WGS84
@@ -99,9 +100,9 @@ def _tables(package: Package, sheet: Sheet) -> Iterator[str]:
 
 
 def _document(package: Package, stem: str) -> Iterator[str]:
-    sheet = package.sheet_in(WGS84)
+    sheet, remarks = package.sheet_in(WGS84), [PRELIMINARY, *faults(package)]
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">'
-    yield f"<Document><name>{kml.escaped(stem)}</name><open>1</open>{kml.description([PRELIMINARY])}"
+    yield f"<Document><name>{kml.escaped(stem)}</name><open>1</open>{kml.description(remarks)}"
     for layer, (_, line, width, fill) in _LAYERS.items():
         yield (
             f'<Style id="{layer}"><LineStyle><color>{line}</color><width>{width}</width></LineStyle>'

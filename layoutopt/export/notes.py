@@ -100,8 +100,16 @@ def heading(package: Package) -> str:
     return printable(f"Layout of {package.info.name}, exported by layoutopt {__version__}")
 
 
+def faults(package: Package, most: int = 20) -> list[str]:
+    """A line that names what is wrong with the plant as it stands, or none."""
+    errors = package.contents.layer("notes").query("severity == 'error' and step in ('edit', 'plant')")
+    texts = errors["text"] if len(package.names) == 1 else "in " + errors["parcel"] + ", " + errors["text"]
+    more = f", and {len(texts) - most:,} more in the notes layer" * (len(texts) > most)
+    return [printable(f"The plant cannot be built as it is: {'; '.join(texts[:most])}{more}.")] if len(texts) else []
+
+
 def write(package: Package, sheets: Iterable[Sheet], path: Path, more: Sequence[str] = ()) -> None:
-    blocks = [[heading(package), PRELIMINARY]]
+    blocks = [[heading(package), PRELIMINARY], faults(package)]
     for sheet in sheets:
         blocks.append([f"Files that end in {sheet.tag}"] * bool(sheet.tag) + lines(package, sheet))
     text = "\n\n".join("\n".join(block) for block in (*blocks, more) if block)

@@ -145,9 +145,23 @@ def test_export_of_an_edited_file_leaves_it_alone_and_has_no_stale_figure(path, 
     assert path.read_bytes() == before
     assert "layoutopt update" in caplog.text
     assert "cannot be built as it is: table 9 overlaps table 7" in caplog.text
+    for kind in ("shp", "csv"):
+        assert "table 9 overlaps table 7" in (out / f"plant_{kind}_notes.txt").read_text("utf-8")
     row = layoutopt.update(path).parcels.iloc[0]
     assert gpd.read_file(out / "plant_boundary.shp")[FIGURES].iloc[0].tolist() == pytest.approx(row[FIGURES].tolist())
     assert pd.read_csv(out / "plant_bill_of_materials.csv")["cost"].sum() == pytest.approx(row["capex"], abs=0.01)
+
+
+def test_files_that_are_left_from_another_state_of_the_plant_get_a_warning(path, caplog):
+    layoutopt.load(path).export("kmz", out := path.parent / "package")
+    layoutopt.design(LAND, mount="fixed-2v").export("kmz", out)  # another layout's files are not in question
+    layoutopt.update(path).export("csv", out)
+    assert not caplog.text
+    layoutopt.update(path, set={"costs.fixed_sum": 1e6}).export("csv", out)
+    assert "files of an earlier design or choice of parcels: plant.kmz. Export" in caplog.text
+    caplog.clear()
+    layoutopt.load(path).export("kmz", out)
+    assert not caplog.text
 
 
 def test_the_command_exits_1_for_an_error_and_writes_the_file(path):
