@@ -34,7 +34,7 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QDialog, QLineEdit, QMessageBox
 from qgis.utils import iface
-from support import FOLDER, SAMPLES, engines, saved, scratch, square, wait_until
+from support import FOLDER, SAMPLES, engines, in_one_qgis, saved, scratch, square, wait_until
 
 PROJECT = QgsProject.instance()
 _FROZEN_S = 1.0
@@ -109,6 +109,7 @@ def check_four_clicks_give_a_plant_which_follows_its_fields_to_shapefiles():
     picture("plant")
 
     engine, tables = engines(), plant("tables")
+    enter("electrical.layout", "none", wait=False)
     enter("layout.mount", "tracker-1v")
     tables.renderer().updateCategoryLabel(0, "my own label")
     assert enter("layout.pitch", "7,5") < _FROZEN_S
@@ -133,6 +134,7 @@ def check_four_clicks_give_a_plant_which_follows_its_fields_to_shapefiles():
     assert exported(FOLDER / "first").featureCount() == figure("tables")
 
 
+@in_one_qgis
 def check_the_plant_follows_what_is_drawn():
     open_panel()
     look_at(220)
@@ -157,7 +159,7 @@ def check_the_plant_follows_what_is_drawn():
 
 
 def check_edits_by_hand_are_counted_marked_and_never_lost():
-    start()
+    start(**_PLAIN)
     count, power, tables = figure("tables"), figure("mwp"), plant("tables")
     press("move")
     middle = QgsGeometry.fromWkt(square(80, 40, 30))
@@ -292,6 +294,7 @@ def check_terrain_and_a_layer_to_keep_clear_of():
     assert "has left the project" in message(), message()
 
 
+@in_one_qgis
 def check_cancel_and_a_kill_leave_the_last_layout_whole():
     start(**_PLAIN)
     before, path = figure("tables"), panel().desk.book.shown.file

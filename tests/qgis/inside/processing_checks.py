@@ -189,6 +189,7 @@ def check_a_second_run_is_the_one_offered_for_export():
         assert offered.source().startswith(last["OUTPUT"]), (offered.source(), last["OUTPUT"])
 
 
+@in_one_qgis
 def check_a_second_run_keeps_the_users_work_and_cancel_keeps_everything():
     land, path, report = scratch({"a": square()}), FOLDER / "work.gpkg", FOLDER / "work.html"
     design(path.name, run=processing.runAndLoadResults, INPUT=land, WITH_REPORT=True)
