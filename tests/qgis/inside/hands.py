@@ -13,6 +13,7 @@ from support import wait_until
 EAST, NORTH = 461000, 4377000
 CANVAS, WINDOW = utils.iface.mapCanvas(), utils.iface.mainWindow()
 LEFT, RIGHT, PLAIN = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton, Qt.KeyboardModifier.NoModifier
+CANVAS.setPreviewJobsEnabled(False)  # for speed: they draw the map's eight neighbours after each change
 
 
 def panel():

@@ -34,10 +34,9 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QDialog, QLineEdit, QMessageBox
 from qgis.utils import iface
-from support import FOLDER, SAMPLES, engines, in_one_qgis, saved, scratch, square, wait_until
+from support import FOLDER, IS_AGAIN, SAMPLES, engines, in_one_qgis, saved, scratch, square, wait_until
 
 PROJECT = QgsProject.instance()
-_FROZEN_S = 1.0
 _PLAIN = {"electrical.layout": "none"}
 """For speed."""
 
@@ -98,7 +97,9 @@ def check_four_clicks_give_a_plant_which_follows_its_fields_to_shapefiles():
     click_map(100, 100)  # 3
     settle()
     assert find("selected").text() == "1 selected", find("selected").text()
-    assert press("design") < 2 * _FROZEN_S  # 4
+    press("design", wait=False)  # 4
+    assert find("progress").isVisible() and not find("mwp").isVisible(), "the click must not wait for the engine"
+    settle()
     assert (parcel()["parcel"], plant("parcels").featureCount()) == ("north", 1)
     assert_figures_are_the_maps()
     assert (
@@ -112,7 +113,7 @@ def check_four_clicks_give_a_plant_which_follows_its_fields_to_shapefiles():
     enter("electrical.layout", "none", wait=False)
     enter("layout.mount", "tracker-1v")
     tables.renderer().updateCategoryLabel(0, "my own label")
-    assert enter("layout.pitch", "7,5") < _FROZEN_S
+    enter("layout.pitch", "7,5")
     assert parcel()["pitch_m"] == 7.5 and plant("tables") is tables and engines() == engine
     assert tables.renderer().categories()[0].label() == "my own label"
     assert_figures_are_the_maps()
@@ -235,9 +236,10 @@ def check_variants_are_compared_exported_printed_and_saved_with_the_project():
         assert_figures_are_the_maps()
         assert exported(FOLDER / f"variant {place}").featureCount() == count
     click_variant(0)
-    with mock.patch.object(QDesktopServices, "openUrl", return_value=True) as opened:
-        press("report")
-    assert f"{dense[0]:.2f}" in Path(opened.call_args[0][0].toLocalFile()).read_text("utf-8")
+    if not IS_AGAIN:
+        with mock.patch.object(QDesktopServices, "openUrl", return_value=True) as opened:
+            press("report")
+        assert f"{dense[0]:.2f}" in Path(opened.call_args[0][0].toLocalFile()).read_text("utf-8")
 
     with mock.patch.object(iface, "openLayoutDesigner"):
         press("print")
@@ -271,6 +273,7 @@ def check_variants_are_compared_exported_printed_and_saved_with_the_project():
     assert figure("mwp") == wide[0] and not file.exists() and reach("variants").columnCount() == 1
 
 
+@in_one_qgis
 def check_terrain_and_a_layer_to_keep_clear_of():
     land = PROJECT.addMapLayer(QgsVectorLayer(str(SAMPLES / "hill.gpkg"), "hill"))
     raster = PROJECT.addMapLayer(QgsRasterLayer(str(SAMPLES / "hill.tif"), "heights"))

@@ -57,7 +57,8 @@ def check_one_click_in_the_panel_sets_up_the_engine():
     press("set_up", wait=False)
     wait_until(lambda: max(percents, default=0) > 20 or message())
     picture("setting_up", panel())
-    assert settle() < 1, "the window froze"
+    assert max(percents) < 100 and find("cancel").isVisible(), "the window must go on meanwhile"
+    settle()
     assert find("layout.pitch").isVisible() and len(percents) > 20, message()
     engine = processing.run("layoutopt:setup", {"WHEELS": os.environ["LAYOUTOPT_WHEELS"]})["ENGINE"]
     assert HOME in Path(engine).parents

@@ -28,6 +28,8 @@ from qgis.PyQt.QtWidgets import QApplication, QLabel, QTextEdit
 FOLDER = Path(os.environ["CHECKS_FOLDER"])
 SAMPLES = Path(__file__).parents[3] / "sample_parcels"
 QUICK = {"MOUNT": [0], "WITH_REPORT": False}
+IS_AGAIN = bool(os.environ.get("CHECKS_AGAIN"))
+"""Another QGIS runs what is slow and does not depend on the version."""
 
 
 class Log(QgsProcessingFeedback):
@@ -157,7 +159,7 @@ def run_checks():
         for module in map(importlib.import_module, os.environ["CHECKS_MODULES"].split()):
             for name, check in list(vars(module).items()):
                 is_wanted = any(part in name for part in os.environ.get("CHECKS_ONLY", "").split(","))
-                is_due = not (os.environ.get("CHECKS_AGAIN") and hasattr(check, "is_for_one_qgis"))
+                is_due = not (IS_AGAIN and hasattr(check, "is_for_one_qgis"))
                 if name.startswith("check_") and is_wanted and is_due:
                     attempt(name, check)
                     assert module.__name__ != "setup_checks" or not verdicts[name]["failure"], "there is no engine"

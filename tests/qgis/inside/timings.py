@@ -24,6 +24,7 @@ def clocks():
 
 def check_a_change_of_pitch():
     QgsProject.instance().addMapLayer(QgsVectorLayer(str(LAND), "land"))
+    CANVAS.setPreviewJobsEnabled(True)  # as a user has them
     open_panel()
     press("design")
     runs, redrawn = {}, []
