@@ -28,6 +28,11 @@ downloadMissingFonts=false
 automatically-check-for-updates=false
 [PythonPlugins]
 processing=true
+db_manager=false
+MetaSearch=false
+grassprovider=false
+otbprovider=false
+sagaprovider=false
 """
 
 

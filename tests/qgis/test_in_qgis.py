@@ -71,10 +71,10 @@ def test_qgis_process(plugin_zip, samples, tmp_path):
     qgis.run(program, "plugins", "enable", "layoutopt_qgis")
     # These would break any other Python that they reached.
     qgis.variables |= {"PYTHONPATH": "/usr/lib/python3/dist-packages", "PROJ_LIB": "/usr/share/proj"}
-    fields = [f"INPUT={samples / 'hill.gpkg'}", f"OUTPUT={output}", "MOUNT=0"]
+    fields = [f"INPUT={samples / 'hill.gpkg'}", f"OUTPUT={output}", "MOUNT=0", "WITH_REPORT=false"]
     done = qgis.run(program, "run", "layoutopt:design", "--json", "--", *fields)
     assert done.returncode == 0, done.stdout + done.stderr
     results = json.loads(done.stdout)["results"]
     assert results["OUTPUT"] == str(output)
     assert 5 < results["MWP"] < 20
-    assert "El Cerro" in Path(results["REPORT"]).read_text("utf-8")
+    assert list(layoutopt.load(output).parcels["parcel"]) == ["El Cerro"]

@@ -140,6 +140,7 @@ def check_the_plant_follows_what_is_drawn():
     open_panel()
     look_at(220)
     enter("layout.mount", "tracker-1v")
+    enter("electrical.layout", "none")
     draw("parcel", *box(0, 0, 220, 220))
     assert abs(parcel()["area_ha"] - 4.84) < 0.1, message()
     whole, hole = figure("mwp"), QgsGeometry.fromWkt(square(62, 62, 46))
@@ -150,6 +151,7 @@ def check_the_plant_follows_what_is_drawn():
     assert covered(plant("roads")).contains(on_road) and not covered(plant("tables")).contains(on_road), message()
     draw("gate", (220, 30))
     draw("poi", (0, 200))
+    press("electrical.layout:reset")
     for table, kind, x, y in (("fence", "gate", 220, 30), ("equipment", "substation", 0, 200)):
         point = QgsGeometry.fromPointXY(QgsPointXY(EAST + x, NORTH + y))
         assert min(each.geometry().distance(point) for each in plant(table).getFeatures(f"kind = '{kind}'")) < 25, kind

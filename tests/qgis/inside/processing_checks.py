@@ -145,6 +145,7 @@ def check_a_settings_file_and_one_raster_of_several_in_a_geopackage():
     assert shown()["Contours"].renderer().symbol().color().getRgb()[:3] == (140, 100, 60)
 
 
+@in_one_qgis
 def check_a_model_that_designs_and_exports_a_layer_with_awkward_columns():
     columns = "fid:integer&field=geom:string&field=status:string&field=sold:date&field=owners:string[]&field=lot:string"
     land = scratch({}, "PolygonZ", columns)
@@ -192,7 +193,8 @@ def check_a_second_run_is_the_one_offered_for_export():
 @in_one_qgis
 def check_a_second_run_keeps_the_users_work_and_cancel_keeps_everything():
     land, path, report = scratch({"a": square()}), FOLDER / "work.gpkg", FOLDER / "work.html"
-    design(path.name, run=processing.runAndLoadResults, INPUT=land, WITH_REPORT=True)
+    first = processing.runAndLoadResults("layoutopt:design", {"INPUT": land, "MOUNT": [0], "OUTPUT": str(path)})
+    assert first["REPORT"] == str(report) and report.is_file()
     processing.run("native:package", {"LAYERS": [scratch({"well": square(side=5)}, name="mine")], "OUTPUT": str(path)})
     tables = shown()["Tables"]
     count = tables.featureCount()

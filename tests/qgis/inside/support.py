@@ -93,7 +93,7 @@ def wait_until(condition, limit_s=240):
                 loop.quit()
 
     timer = QTimer(timeout=tick)
-    timer.start(10)
+    timer.start(20)
     loop.exec()
     timer.stop()
     assert time.monotonic() - start <= limit_s, "timed out"
