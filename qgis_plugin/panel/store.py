@@ -83,12 +83,10 @@ def move_in(book: Book, folder: Path) -> None:
 
 
 def tidy(old: Book) -> None:
-    """Remove the files that a project had before it was first saved, once it has its own."""
+    """Remove the layouts that a project had before it was first saved. A report stays: a browser may be showing it."""
     if old.folder and old.folder.parent == _unsaved():
         for variant in (each for each in old.variants if each.file.parent == old.folder):
             remove_layout(variant.file)
-            with contextlib.suppress(OSError):
-                variant.file.with_suffix(".html").unlink()
         with contextlib.suppress(OSError):
             old.folder.rmdir()
 
