@@ -63,10 +63,11 @@ def neighbours(lines: Lines, pitch_m: float, gap_m: float) -> Neighbours:
     def beside(line: Array, begin: Array, end: Array, side: int) -> tuple[Array, Array]:
         covered, distance_m = np.zeros((2, len(line)))
         for step in range(side, side * len(lines.x), side):
-            other = np.clip(line + step, 0, len(lines.x) - 1)
-            apart_m = np.where(other == line + step, np.abs(lines.x[other] - lines.x[line]), math.inf)
-            if not (near := apart_m < REACH_PITCHES * pitch_m).any():
+            gaps_m, none = lines.x[abs(step) :] - lines.x[: -abs(step)], np.full(abs(step), math.inf)
+            if gaps_m.min() >= REACH_PITCHES * pitch_m:
                 break
+            apart_m = np.concatenate([gaps_m, none][::side])[line]
+            near = apart_m < REACH_PITCHES * pitch_m
             shift_m = step * lines.span_m
             share = (np.interp(end + shift_m, places, totals) - np.interp(begin + shift_m, places, totals)) / (
                 end - begin

@@ -6,7 +6,7 @@ Short, Packey and Holt (1995), NREL/TP-462-5173, for LCOE, NPV, IRR and payback.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -31,17 +31,26 @@ def _payback_years(flows: Array) -> Array:
     return np.where(total[:, -1] < 0, np.nan, np.where((total < 0).any(axis=1), years, 0.0))
 
 
+@lru_cache(maxsize=4)
+def _discounts(years: int) -> Array:
+    """By year and trial rate."""
+    return (1 + _RATES) ** -np.arange(years)[:, None]
+
+
 def _irr(flows: Array) -> Array:
     """The highest rate at which the flows are worth nothing. NaN where there is none."""
     years = np.arange(flows.shape[1])
-    gains = flows @ (1 + _RATES) ** -years[:, None] > 0
+    gains = flows @ _discounts(len(years)) > 0
     below = len(_RATES) - 1 - gains[:, ::-1].argmax(axis=1)
     exists = below < len(_RATES) - 1
     flows, low, high = flows[exists], _RATES[below[exists]], _RATES[below[exists] + 1]
     rate = high
     for _ in range(8):  # Newton's method, kept within the bracket
         worth = flows * (1 + rate[:, None]) ** -years
-        rate = np.clip(rate + (1 + rate) * np.nan_to_num(ratio(worth.sum(axis=1), worth @ years)), low, high)
+        step = np.nan_to_num(ratio(worth.sum(axis=1), worth @ years))
+        rate = np.clip(rate + (1 + rate) * step, low, high)
+        if (np.abs(step) < 1e-9).all():  # the next step would be its square
+            break
     found = np.full(len(exists), np.nan)
     found[exists] = rate
     return found
