@@ -44,7 +44,11 @@ def settle():
     """Wait for the engine and the map, and give the longest that the window was busy."""
     QApplication.processEvents()
     desk = panel().desk
-    return wait_until(lambda: not (desk.worker.is_busy or desk.map.findChild(QTimer).isActive() or CANVAS.isDrawing()))
+    busy_s = wait_until(
+        lambda: not (desk.worker.is_busy or desk.map.findChild(QTimer).isActive() or CANVAS.isDrawing())
+    )
+    QApplication.processEvents()  # Qt shows a widget that was just added only at its next turn
+    return busy_s
 
 
 def open_panel():

@@ -59,6 +59,8 @@ def check_one_click_in_the_panel_sets_up_the_engine():
     picture("setting_up", panel())
     assert max(percents) < 100 and find("cancel").isVisible(), "the window must go on meanwhile"
     settle()
-    assert find("layout.pitch").isVisible() and len(percents) > 20, message()
+    wait_until(lambda: find("layout.pitch").isVisible() or message(), 30)
+    assert find("layout.pitch").isVisible(), message()
+    assert len(percents) > 20, sorted(percents)
     engine = processing.run("layoutopt:setup", {"WHEELS": os.environ["LAYOUTOPT_WHEELS"]})["ENGINE"]
     assert HOME in Path(engine).parents
