@@ -60,8 +60,6 @@ class RealRows:
     @cached_property
     def neighbours(self) -> Neighbours:
         """In each table's own frame. A dome's neighbour is the table that faces the same way in the next dome."""
-        if (self.sense > 0).all():
-            return neighbours(Lines(self._x, self._y, self.poses.length_m), self._rows.pitch_m, self._gap_m)
         covered, distance_m = np.zeros((2, 2, len(self._x)))
         whole = []
         for sense in np.unique(self.sense):

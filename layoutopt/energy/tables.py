@@ -68,14 +68,15 @@ class RealArray:
         self._horizon_deg, self._quick, self._progress = horizon_deg, quick, progress
         turn_deg = (poses.bearing_deg - rows.bearing_deg + 90) % 180 - 90
         group = np.round(turn_deg / _BEARINGS_DEG)
-        gap_m = settings.layout.table_gap_m
-        if turn_deg.any():
-            self._groups = [
-                (own, RealRows(poses.where(own), rows, rows.bearing_deg + np.median(turn_deg[own]), gap_m))
-                for own in (np.flatnonzero(group == each) for each in np.unique(group))
-            ]
-        else:  # as the packer leaves them
-            self._groups = [(np.arange(len(group)), RealRows(poses, rows, rows.bearing_deg, gap_m))]
+        self._groups = [
+            (
+                own,
+                RealRows(
+                    poses.where(own), rows, rows.bearing_deg + np.median(turn_deg[own]), settings.layout.table_gap_m
+                ),
+            )
+            for own in (np.flatnonzero(group == each) for each in np.unique(group))
+        ]
         self._front, self._differs = np.zeros(len(group)), np.abs(turn_deg) > _SAME_DEG
         self._is_uneven = bool(np.abs(poses[-2:]).max() > _LEVEL_SLOPE or np.ptp(poses.axis_m) > 10 * _SAME_M)
         whole = []
