@@ -83,10 +83,9 @@ def export(
     for line in notes.faults(package, 1):
         _log.warning("%s", line)
     if old := outdated(folder, *shows):
-        files = ", ".join(old[:3]) + f" and {len(old) - 3} more" * (len(old) > 3)
         _log.warning(
             "%s also holds files of an earlier design or choice of parcels: %s. Export those again, or delete them.",
-            folder.absolute(), files,
+            folder.absolute(), notes.first_few(old),
         )  # fmt: skip
     if set(names) & set(FOR_BUILDING):
         notes.warn(package, names)

@@ -24,9 +24,12 @@ def crs_name(crs: pyproj.CRS) -> str:
     return crs_label(crs) if crs.name != "unknown" else f"an unnamed CRS ({crs.srs})"
 
 
+def first_few(names: Sequence[str]) -> str:
+    return ", ".join(names[:3]) + f" and {len(names) - 3} more" * (len(names) > 3)
+
+
 def _some(parcels: Sequence[str]) -> str:
-    more = f" and {len(parcels) - 3} more" * (len(parcels) > 3)
-    return f"parcel{'s' * (len(parcels) > 1)} {', '.join(parcels[:3])}{more}"
+    return f"parcel{'s' * (len(parcels) > 1)} {first_few(parcels)}"
 
 
 def _built(package: Package, sheet: Sheet) -> list[str]:
